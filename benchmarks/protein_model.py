@@ -2,7 +2,7 @@
 
 It is compared with one pooled mixture and an independent length, and asked to tell
 each real structure from copies whose coordinates have Gaussian noise. Its simulated
-bonds are compared with those that it was fitted to.
+bonds are compared with those that it was fitted to, and with those held out.
 """
 
 import argparse
@@ -20,6 +20,8 @@ from sklearn_kent.preprocessing import AnglesToVectors
 from sklearn_kent.protein import HydrogenBondModel, hydrogen_bonds
 
 NOISE_LEVELS = (0.1, 0.2, 0.5)  # Å; the standard deviation of each coordinate
+PAIR = ["ss_acceptor", "ss_donor"]
+MEASURES = ["delta", "psi", "chi", "theta"]
 
 
 def held_out_models(bonds):
@@ -53,23 +55,27 @@ def noisy_bonds(paths, deviation, rng):
         return hydrogen_bonds(folder, progress=False)
 
 
-def simulation_errors(bonds):
-    """Compare simulated bonds with real ones, for each pair with a model of its own."""
-    model, rows = HydrogenBondModel(random_state=0).fit(bonds), {}
-    names = ["delta", "psi", "chi", "theta"]
-    for pair, real in bonds.groupby(["ss_acceptor", "ss_donor"]):
-        if pair in model.mixtures_:
-            drawn = model.sample(100_000, ss_acceptor=pair[0], ss_donor=pair[1])
-            resampled = (
-                real.chi.sample(frac=1, replace=True, random_state=s)
-                for s in range(200)
-            )
-            rows[pair] = {
-                **(drawn[names].median() - real[names].median()),
-                "score": model.score(drawn) - model.score(real),
-                "standard error of chi": np.std([chi.median() for chi in resampled]),
-            }
+def simulation_errors(model, bonds):
+    """Return simulated less real for each pair: the medians, and the mean score."""
+    rows = {}
+    for pair, real in bonds.groupby(PAIR):
+        drawn = model.sample(20_000, ss_acceptor=pair[0], ss_donor=pair[1])
+        rows[pair] = drawn[MEASURES].median() - real[MEASURES].median()
+        rows[pair]["score"] = model.score(drawn) - model.score(real)
     return pd.DataFrame(rows).T
+
+
+def chance_errors(bonds, rng):
+    """Return how far the medians of a random fifth of the proteins are from the rest.
+
+    It is the root mean square: what an exact copy of the fitted bonds would miss by.
+    """
+    entries, squares = bonds.entry.unique(), []
+    for _ in range(200):
+        is_held = bonds.entry.isin(rng.permutation(entries)[::5])
+        held, rest = (bonds[r].groupby(PAIR)[MEASURES] for r in (is_held, ~is_held))
+        squares.append((held.median() - rest.median()) ** 2)
+    return pd.concat(squares).groupby(PAIR).mean() ** 0.5
 
 
 def main() -> None:
@@ -80,9 +86,10 @@ def main() -> None:
     rng = np.random.default_rng(0)
     bonds = hydrogen_bonds(paths, progress=False)
     copies = {level: noisy_bonds(paths, level, rng) for level in NOISE_LEVELS}
-    densities, structures, reports, verdicts = [], [], [], []
+    densities, structures, reports, verdicts, misses = [], [], [], [], []
     for model, train, test in held_out_models(bonds):
         reports.append(model.report(test))
+        misses.append(simulation_errors(model, test))
         by_pair = HydrogenBondModel(n_shells=1, random_state=0).fit(train)
         pooled = StepwiseAICSelector(random_state=0)
         scores = {
@@ -126,7 +133,13 @@ def main() -> None:
         first = report.sort_values(key).groupby("entry").head(5)
         print(f"and among the first five by {key}: {first.is_contact.mean():.0%}")
     print("\nSimulated less real: medians, and the mean score")
-    print(simulation_errors(bonds).round(2).to_string())
+    model = HydrogenBondModel(random_state=0).fit(bonds)
+    print(simulation_errors(model, bonds).round(3).to_string())
+    print("\nThe same for held-out proteins: the root mean square over five folds")
+    squares = (pd.concat(misses) ** 2).groupby(level=[0, 1]).mean()
+    print((squares**0.5).round(2).to_string())
+    print("\nWhat real bonds of different proteins differ by")
+    print(chance_errors(bonds, rng).round(2).to_string())
 
 
 if __name__ == "__main__":

@@ -10,14 +10,12 @@ from sklearn_kent.protein._scoring.chance import log_chance_density
 from sklearn_kent.protein._scoring.lengths import (
     log_length_density,
     log_outlier_density,
-    sample_lengths,
 )
 from sklearn_kent.protein._scoring.linearity import (
     UNIFORM_COSINE,
     log_linearity_density,
-    sample_angles,
 )
-from sklearn_kent.protein._scoring.observations import Observations, to_vectors
+from sklearn_kent.protein._scoring.observations import Observations
 
 _LOG_UNIFORM = -np.log(4 * np.pi)
 
@@ -55,19 +53,3 @@ class BondDensity:
                 bonds.lengths, bonds.thetas, self.linearity
             )
         return log_density + of_theta - log_chance_density(bonds.lengths)
-
-    def sample(self, count: int, rng: np.random.Generator) -> dict[str, FloatArray]:
-        """Draw bonds, leaving out the small share of outliers of any length."""
-        lengths = sample_lengths(count, self.normals, rng)
-        # A bond at 2.3 on this scale goes to shell 3 with probability 0.3, else to 2.
-        scale = np.interp(lengths, self.shell_lengths, range(len(self.mixtures)))
-        shells = (scale + rng.random(count)).astype(int)
-        directions = np.empty((count, 3))
-        for shell, size in zip(*np.unique(shells, return_counts=True), strict=True):
-            drawn, _ = self.mixtures[shell].sample(size, random_state=rng)
-            directions[shells == shell] = rng.permutation(drawn)  # they come sorted
-        psi, chi = to_vectors().inverse_transform(directions).T
-        columns = {"delta": lengths, "psi": psi, "chi": chi}
-        if self.linearity is not None:
-            columns["theta"] = sample_angles(lengths, self.linearity, rng)
-        return columns

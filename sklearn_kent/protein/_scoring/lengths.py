@@ -2,7 +2,7 @@
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
-from scipy.stats import norm, truncnorm
+from scipy.stats import norm
 
 from sklearn_kent._core.arrays import FloatArray
 
@@ -50,16 +50,6 @@ def log_length_density(lengths: FloatArray, normals: FloatArray) -> FloatArray:
     with np.errstate(over="ignore", divide="ignore"):
         terms = norm.logpdf(lengths[:, np.newaxis], means, deviations)
         return logsumexp(log_weights + terms, axis=1)
-
-
-def sample_lengths(
-    count: int, normals: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """Draw from the density of `log_length_density`."""
-    _, means, deviations = normals[:, rng.choice(normals.shape[1], count, p=normals[0])]
-    return truncnorm.ppf(
-        rng.random(count), -means / deviations, np.inf, means, deviations
-    )
 
 
 def log_outlier_density(lengths: FloatArray) -> FloatArray:

@@ -10,12 +10,12 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d, map_coordinates
 from sklearn_kent._core.arrays import FloatArray
 
 # Each step is also the kernel's width, where held-out bonds were likeliest.
-_LENGTH_STEP = 0.05  # Å
-_ANGLE_STEP = 3.0  # degrees
+LENGTH_STEP = 0.05  # Å
+ANGLE_STEP = 3.0  # degrees
 _MAX_LENGTH = 4.5  # Å; N···O is under 3.5 and N-H is 1
 
-_LENGTH_EDGES = np.arange(round(_MAX_LENGTH / _LENGTH_STEP) + 1) * _LENGTH_STEP
-_ANGLE_EDGES = np.arange(round(180 / _ANGLE_STEP) + 1) * _ANGLE_STEP
+_LENGTH_EDGES = np.arange(round(_MAX_LENGTH / LENGTH_STEP) + 1) * LENGTH_STEP
+_ANGLE_EDGES = np.arange(round(180 / ANGLE_STEP) + 1) * ANGLE_STEP
 _COSINE_WIDTHS = -np.diff(np.cos(np.radians(_ANGLE_EDGES)))
 
 UNIFORM_COSINE = 0.5  # the density of cos θ if N-H points anywhere
@@ -37,22 +37,7 @@ def log_linearity_density(
     lengths: FloatArray, angles: FloatArray, table: FloatArray
 ) -> FloatArray:
     """Interpolate what `fit_linearity` returned, between the centres of its cells."""
-    cells = [lengths.clip(max=_MAX_LENGTH) / _LENGTH_STEP, angles / _ANGLE_STEP]
+    cells = [lengths.clip(max=_MAX_LENGTH) / LENGTH_STEP, angles / ANGLE_STEP]
     return np.log(
         map_coordinates(table, np.array(cells) - 0.5, order=1, mode="nearest")
     )
-
-
-def sample_angles(
-    lengths: FloatArray, table: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """Draw θ in degrees for each length, from what `fit_linearity` returned."""
-    # Rounding at random picks between two rows as interpolation would weigh them.
-    places = lengths / _LENGTH_STEP - 0.5 + rng.random(len(lengths))
-    rows = places.clip(0, len(table) - 1).astype(int)
-    angles = np.empty(len(lengths))
-    for row in np.unique(rows):
-        shares = np.append(0, np.cumsum(table[row] * _COSINE_WIDTHS))
-        members = rows == row
-        angles[members] = np.interp(rng.random(members.sum()), shares, _ANGLE_EDGES)
-    return angles

@@ -21,7 +21,7 @@ from sklearn_kent._core.arrays import BoolArray, FloatArray
 from sklearn_kent._mixture.estimator import KentMixture
 from sklearn_kent._selection.estimator import StepwiseAICSelector
 from sklearn_kent.datasets._bond_table import SECONDARY_STRUCTURES
-from sklearn_kent.protein._scoring import percentiles
+from sklearn_kent.protein._scoring import percentiles, simulation
 from sklearn_kent.protein._scoring.chance import evidence
 from sklearn_kent.protein._scoring.density import BondDensity
 from sklearn_kent.protein._scoring.lengths import fit_lengths
@@ -73,6 +73,8 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
     are the ratio of the whole density to that of a contact that arises by chance, with
     O anywhere in the volume V within 3.5 Å of N, and C=O pointing anywhere. That
     density is 2πδ² / (4πV).
+
+    The model also keeps the length and angles of each fitted bond, for :meth:`sample`.
 
     Parameters
     ----------
@@ -186,6 +188,10 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
             self.n_bonds_: dict[_Group, int] = {}
             self._normals: dict[_Group, FloatArray] = {}
             self._mean_scores: dict[_Group, float] = {}
+            self._measurements = {
+                pair: simulation.measurements(bonds[rows])
+                for pair, rows in bonds.by_pair()
+            }
             # These three stay empty if there is no theta.
             self._linearities: dict[_Group, FloatArray] = {}
             self._odds_percentiles: dict[_Group, FloatArray] = {}
@@ -426,10 +432,15 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
     ) -> pd.DataFrame:
         """Simulate bonds between two secondary structures. Needs pandas.
 
-        The bonds are independent, and include close contacts as the fitted ones do.
-        The density is smooth, so a few have N and O slightly over 3.5 Å apart.
-        Beyond the last shell's median length, the direction no longer follows the
-        length, although it does in real contacts.
+        The draws come from a kernel estimate, not from the Kent mixtures that score
+        bonds. Each starts as a fitted bond of the pair, with normal noise of 0.05 Å on
+        its length and 3° on each angle. Each column is then mapped by rank onto the
+        interpolated quantiles of the pair's fitted bonds. So the draws are new, but
+        have the medians and the range of those bonds, and their sampling error too.
+
+        The rows are in random order, and are stratified, not independent: a call for
+        at least as many bonds as were fitted to the pair uses them all evenly. They
+        include close contacts, and a few have N and O slightly over 3.5 Å apart.
 
         .. versionadded:: 1.2
 
@@ -448,31 +459,44 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
         -------
         bonds : pandas.DataFrame
             With the columns ``delta``, ``psi``, ``chi``, ``theta``, ``ss_acceptor``
-            and ``ss_donor``. A model that was fitted without ``theta`` draws none.
+            and ``ss_donor``. ``chi`` is from -180 to 180. A model that was fitted
+            without ``theta`` draws none.
+
+        Raises
+        ------
+        ValueError
+            If the model was fitted by release 1.1 or earlier, which kept no bonds.
 
         Warns
         -----
         UserWarning
-            If the pair has no model of its own. The pooled model is then drawn from.
+            If under 10 bonds of the pair were fitted. Those of all pairs are then used.
         """
         check_is_fitted(self)
         pandas = import_extra("pandas", extra="pandas")
-        group: _Group = ss_acceptor, ss_donor
-        if group not in self.mixtures_:
-            if not set(group).issubset(SECONDARY_STRUCTURES):
+        if not self._measurements:
+            raise ValueError(
+                "This HydrogenBondModel was fitted by an earlier version of "
+                "sklearn-kent, which kept no bonds to simulate from. Fit it again, for "
+                "example to load_hydrogen_bonds().bonds."
+            )
+        pair = ss_acceptor, ss_donor
+        fitted = self._measurements.get(pair, np.empty(0))
+        if len(fitted) < simulation.MIN_BONDS:
+            if not set(pair).issubset(SECONDARY_STRUCTURES):
                 raise ValueError(
-                    f"ss_acceptor and ss_donor are {group}, but each must be one of "
+                    f"ss_acceptor and ss_donor are {pair}, but each must be one of "
                     f"{SECONDARY_STRUCTURES}."
                 )
             warnings.warn(
-                f"Too few {ss_acceptor}-{ss_donor} bonds were fitted for a model of "
-                "their own, so these are drawn from the model of all bonds, and may be "
-                "unlike real ones. Fit to more structures, or lower min_bonds.",
+                f"Too few {ss_acceptor}-{ss_donor} bonds were fitted ({len(fitted)}, "
+                f"where {simulation.MIN_BONDS} are needed), so these are drawn from "
+                "all pairs, and may be unlike real ones. Fit to more structures.",
                 stacklevel=3,
             )
-            group = _POOLED
+            fitted = np.concatenate([*self._measurements.values()])
         rng = as_generator(self.random_state if random_state is None else random_state)
-        bonds = self._density(group).sample(SAMPLES.check(n_samples, "n_samples"), rng)
+        bonds = simulation.simulate(fitted, SAMPLES.check(n_samples, "n_samples"), rng)
         return pandas.DataFrame(bonds).assign(
             ss_acceptor=ss_acceptor, ss_donor=ss_donor
         )
@@ -480,6 +504,11 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
     @staticmethod
     def _default_estimator() -> StepwiseAICSelector:
         return StepwiseAICSelector(patience=1)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if hasattr(self, "mixtures_"):  # not in `_migrate`: some of format 3 lack it
+            vars(self).setdefault("_measurements", {})
 
     def _migrate(self, written: int) -> None:
         if written < 2 and hasattr(self, "mixtures_"):
