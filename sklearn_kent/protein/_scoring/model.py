@@ -508,7 +508,7 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
         if hasattr(self, "mixtures_"):  # not in `_migrate`: some of format 3 lack it
-            vars(self).setdefault("_measurements", {})
+            self.__dict__.setdefault("_measurements", {})
 
     def _migrate(self, written: int) -> None:
         if written < 2 and hasattr(self, "mixtures_"):
