@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import pairwise, starmap
+from itertools import filterfalse, pairwise, starmap
 
 from sklearn_kent.protein._geometry.residues import Residue, are_bonded
 
@@ -67,7 +67,7 @@ def _without_ligands(fragments: list[Fragment]) -> list[Fragment]:
     """
     kept: list[Fragment] = []
     doubtful: list[Fragment] = []
-    for fragment in fragments:
+    for fragment in filterfalse(_is_declared_ligand, fragments):
         if not _is_polymer(fragment, kept):
             doubtful.append(fragment)
             continue
@@ -79,6 +79,15 @@ def _without_ligands(fragments: list[Fragment]) -> list[Fragment]:
         kept.append(fragment)
         doubtful = []
     return kept
+
+
+def _is_declared_ligand(fragment: Fragment) -> bool:
+    """Believe the file, unless it says so of a run of ATOM records or part of a chain.
+
+    A converter from the PDB format may call everything after the first TER a ligand.
+    """
+    is_alone = len(fragment) == 1
+    return all(r.is_declared_ligand and (r.is_hetero or is_alone) for r in fragment)
 
 
 def _is_polymer(fragment: Fragment, earlier: list[Fragment]) -> bool:

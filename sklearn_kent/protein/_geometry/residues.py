@@ -17,8 +17,9 @@ MAX_PEPTIDE_BOND = 2.0  # Å from C to the next N; the bond is 1.33 Å long
 _SUBSTITUTED = {"PRO", "DPR", "HYP", "HZP", "HY3", "CPR"}
 _SUBSTITUTED |= {"SAR", "MAA", "MVA", "MLE", "IML", "MEA", "MME", "BMT"}
 
-_HYDROGEN_OR_CB = re.compile(r"\d*[HD]|CB$")
-_STANDARD_ATOM = re.compile(r".[GDEZH]|O")  # of a side chain, or of a chain's end
+_HYDROGEN_OR_CB = re.compile(r"\d*[HDQ]|CB$")  # in NMR, Q is the mean of some H
+_STANDARD_ATOM = re.compile(r".[GDEZ]|CH2|NH|O")  # of a side chain, or a chain's end
+_ENDING_AT_CB = {"GLY", "ALA"}  # any further C, N or S of theirs is foreign
 
 # Force fields name a residue by its state. Selenomethionine stands in for methionine.
 _USUAL_NAMES = {"ASH": "ASP", "GLH": "GLU", "LYN": "LYS", "MSE": "MET"}
@@ -38,6 +39,7 @@ class Residue(NamedTuple):
     has_hydrogen: bool  # on N
     is_hetero: bool
     is_declared_polymer: bool
+    is_declared_ligand: bool
 
 
 @lru_cache(maxsize=4096)
@@ -47,6 +49,8 @@ def is_needed(residue_name: str, atom_name: str) -> bool:
         return True
     if _HYDROGEN_OR_CB.match(atom_name):
         return False
+    if residue_name in _ENDING_AT_CB:
+        return not atom_name.startswith("O")
     kind = _tabulated(usual_name(residue_name))
     if kind is None or not (kind.is_standard() or kind.is_water()):
         return True
@@ -76,13 +80,13 @@ def residue_name(chain: str, number: int, insertion_code: str) -> str:
 
 
 def list_residues(model: Any) -> Iterator[Residue]:
-    """Yield the possible amino acids, but none that the file declares a ligand."""
+    """Yield the possible amino acids, among them any that the file calls ligands."""
     entity_types = import_extra("gemmi", extra="protein").EntityType
     position = 0
     for index, part in enumerate(model):
         complete = set()
         for residue in part:
-            if residue.entity_type not in (entity_types.Polymer, entity_types.Unknown):
+            if residue.entity_type in (entity_types.Water, entity_types.Branched):
                 continue
             atoms = [residue.find_atom(name, "*") for name in BACKBONE_ATOMS]
             residue_id = residue.seqid.num, residue.seqid.icode.strip()
@@ -106,6 +110,7 @@ def list_residues(model: Any) -> Iterator[Residue]:
                 has_hydrogen=bool(xyz) and _has_hydrogen(residue, atoms[0]),
                 is_hetero=residue.het_flag == "H",
                 is_declared_polymer=residue.entity_type == entity_types.Polymer,
+                is_declared_ligand=residue.entity_type == entity_types.NonPolymer,
             )
 
 

@@ -63,10 +63,13 @@ def test_a_bare_backbone_is_judged_by_the_names_of_its_residues(bonds_of, name):
     [
         ("XYZ", "CN", 1.46, False),
         ("ALA", "CM", 1.46, False),
+        ("LEU", "CH3", 1.46, False),
+        ("GLY", "CD", 1.47, False),
         ("NPR", "CD", 1.47, False),
         ("XYZ", "OH", 1.4, False),
         ("XYZ", "H", 1.0, True),
         ("XYZ", "D", 1.0, True),
+        ("GLY", "QA", 1.89, True),  # a pseudo-atom of NMR, between two hydrogens
         ("XYZ", "CG", 2.8, True),
     ],
 )

@@ -95,6 +95,11 @@ SAME_STRUCTURE = {
     "mmcif after a comment": "\ufeff# Å\r\n\r\n" + mmcif_text(HELIX),
     "mmcif after another block": "data_ligand\n_a.b Müller\n" + mmcif_text(HELIX),
     "mmcif ligand": mmcif_text(HELIX, ligand(3)),
+    "mmcif ligand as atom records": mmcif_text(HELIX, ligand(1, record="ATOM")),
+    "mmcif that calls half a chain a ligand": mmcif_text(HELIX[:6], HELIX[6:]),
+    "mmcif that calls a link of a chain a ligand": mmcif_text(
+        HELIX[:5] + HELIX[6:], edited(HELIX[5:6], name="MSE", record="HETATM")
+    ),
     "mmcif second location": mmcif_text(with_second_location()),
     "windows line ends": PLAIN.replace("\n", "\r\n"),
     "mac line ends": PLAIN.replace("\n", "\r"),
@@ -169,6 +174,12 @@ def test_residue_numbers_are_reported_but_not_counted(bonds_of, write, numbers):
     assert_frame_equal(bonds.drop(columns=LABELS), plain.drop(columns=LABELS))
     donors = zip(bonds.donor_resnum, bonds.donor_icode, strict=True)
     assert list(donors) == [numbers[number - 1] for number in plain.donor_resnum]
+
+
+def test_a_chain_goes_on_after_a_gap_though_a_converter_calls_it_a_ligand(bonds_of):
+    start, rest = HELIX[:3], HELIX[4:]
+    expected = bonds_of(pdb_text(start, "TER", rest))
+    assert_frame_equal(bonds_of(mmcif_text(start, rest)), expected)
 
 
 def test_different_residues_that_share_a_number_are_both_kept(bonds_of):
