@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import tarfile
 import zipfile
 import zlib
@@ -22,6 +23,8 @@ _CHUNK_BYTES = 2**20
 _MAX_LAYERS = 3  # of compression, and of archives within archives
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")  # with members, and without
 _TAR_NOTES = (b"V", b"D")  # GNU's volume label, and its listing of a folder
+# GNU's incremental dumps store a time where tarfile looks for the name of a folder.
+_TAR_TIME = re.compile(r"^[0-7]{11}/")
 
 _DAMAGE = (
     EOFError,
@@ -175,7 +178,7 @@ def _tar_members(stream: IO[bytes]) -> Iterator[_Member]:
                 continue
             # A hard link is a second name for a file that was stored before it.
             target = stored.get(member.linkname, member) if member.islnk() else member
-            stored[member.name] = target
+            stored[member.name] = stored[_TAR_TIME.sub("", member.name)] = target
             yield member.name.removeprefix("./"), partial(read, target)
         # tarfile takes a damaged or missing header for the end of the archive.
         stream.seek(archive.offset)

@@ -104,7 +104,8 @@ def test_the_names_of_other_systems_become_plain_entries(bonds_of, pack, name, e
     assert set(bonds_of(pack({name: HELIX})).entry) == {entry}
 
 
-def test_a_hard_link_is_a_second_entry_and_notes_are_passed_over(bonds_of):
+@pytest.mark.parametrize("time", ["", "15313254572/"], ids=["plain", "incremental"])
+def test_a_hard_link_is_a_second_entry_and_notes_are_passed_over(bonds_of, time):
     buffer = io.BytesIO()
     with tarfile.open(
         fileobj=buffer, mode="w:gz", format=tarfile.GNU_FORMAT
@@ -115,7 +116,7 @@ def test_a_hard_link_is_a_second_entry_and_notes_are_passed_over(bonds_of):
             ("run/a.pdb", tarfile.REGTYPE, HELIX),
             ("run/best.pdb", tarfile.LNKTYPE, b""),
         ]:
-            member = tarfile.TarInfo(name)
+            member = tarfile.TarInfo(time + name)  # as tarfile reads it from `tar -g`
             member.type, member.size, member.linkname = kind, len(content), "run/a.pdb"
             archive.addfile(member, io.BytesIO(content))
     expected = bonds_of(tar({"a.pdb": HELIX, "best.pdb": HELIX}))
