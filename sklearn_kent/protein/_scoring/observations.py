@@ -32,6 +32,7 @@ _WRONG_UNITS = {
     "psi": [_IN_RADIANS],
     "theta": [_IN_RADIANS],
 }
+_MIN_SMALL_CHIS = 5  # fewer real bonds may all have χ within 2π degrees of zero
 
 
 @dataclass(frozen=True)
@@ -135,26 +136,38 @@ def numbers(table: Any, name: str) -> FloatArray:
             "Correct or drop such rows."
         )
     for low, high, remedy in _WRONG_UNITS.get(name, []):
-        _check_unit(table, name, values, (low <= values) & (values <= high), remedy)
+        is_odd = (low <= values) & (values <= high)
+        if message := _wrong_unit(table, name, values, is_odd, remedy):
+            raise ValueError(message)
+    if name == "chi":  # only a warning, since such values are possible in degrees
+        is_odd, remedy = np.abs(values) <= 2 * np.pi, _IN_RADIANS[2]
+        if message := _wrong_unit(table, name, values, is_odd, remedy, _MIN_SMALL_CHIS):
+            warnings.warn(message, stacklevel=2)
     return values
 
 
-def _check_unit(
-    table: Any, name: str, values: FloatArray, is_odd: BoolArray, remedy: str
-) -> None:
-    """Refuse a structure whose values differ, and all look like another unit."""
-    if is_odd.sum() < 2:
-        return
+def _wrong_unit(
+    table: Any,
+    name: str,
+    values: FloatArray,
+    is_odd: BoolArray,
+    remedy: str,
+    min_values: int = 2,
+) -> str | None:
+    """Describe a structure whose values differ, and all look like another unit."""
+    if is_odd.sum() < min_values:
+        return None
     entries = np.full(len(values), "X")
     if has_column(table, "entry") and len(column(table, "entry")) == len(values):
         entries = column(table, "entry").astype(str)
     for entry in np.setdiff1d(entries[is_odd], entries[~is_odd]):
         own = values[entries == entry]
-        if own.min() < own.max():
-            raise ValueError(
+        if len(np.unique(own)) >= min_values:
+            return (
                 f"In {entry}, every {name} is between {own.min():.3g} and "
                 f"{own.max():.3g}, so it seems to be in {remedy}."
             )
+    return None
 
 
 def _labels(table: Any, name: str) -> NDArray[np.str_]:

@@ -333,6 +333,12 @@ def test_a_bad_table_is_refused_with_the_cause(bonds, spoil, message):
         HydrogenBondModel().fit(spoil(bonds))
 
 
+def test_chi_alone_in_radians_is_scored_with_a_warning(bonds, model):
+    with pytest.warns(UserWarning, match="every chi .* radians"):
+        model.score(bonds.assign(chi=np.radians(bonds.chi)))
+    model.score(bonds[:3].assign(chi=[-2, 0, 3]))  # a few may be that small in degrees
+
+
 def test_an_unknown_secondary_structure_is_pooled_with_a_warning(model):
     with pytest.warns(UserWarning, match="'ss_donor' of X holds 'H'"):
         score = model.score(table(2, ss_donor="H"))
