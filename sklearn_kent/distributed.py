@@ -10,9 +10,8 @@ from sklearn.utils import get_tags
 
 from sklearn_kent._base.chunked_steps import fit_steps, label_lazily, transform_lazily
 from sklearn_kent._base.chunks import as_dask_array, open_chunks
-from sklearn_kent._base.wrapping import Step, fitted_model, unwrap
+from sklearn_kent._base.wrapping import fitted_model, unwrap
 from sklearn_kent._checks.columns import check_order, column_names, record_columns
-from sklearn_kent._checks.compat import check_parameters
 from sklearn_kent._mixture.estimator import KentMixture
 
 __all__ = ["fit", "fit_mixture", "predict"]
@@ -62,7 +61,7 @@ def fit(estimator: _Estimator, X: Any, sample_weight: Any = None) -> _Estimator:
     _check_steps(estimator)
     fitted, names = deepcopy(estimator), column_names(X)
     *leading, (final, frozen) = unwrap(fitted)
-    check_parameters(final)
+    final._validate_params()
     X = as_dask_array(X, measure=True)
     if leading:
         given, names = names, fit_steps(leading, X, names)
@@ -138,16 +137,15 @@ def predict(estimator: BaseEstimator, X: Any) -> Any:
     True
     """
     estimator = deepcopy(estimator)  # a later refit must not change the labels
-    *leading, (final, _) = unwrap(estimator) or [Step(estimator, False)]
-    if hasattr(final, "__kent_model__"):
-        _check_model(final)
-    model, names = fitted_model(estimator), column_names(X)
-    X = as_dask_array(X, measure=False)
+    fitted_model(estimator)  # refuses what has none
+    *leading, (final, _) = unwrap(estimator)
+    _check_model(final)
+    names, X = column_names(X), as_dask_array(X, measure=False)
     if leading:
         X = transform_lazily(leading, X, names)
     else:
-        check_order(names, model.feature_names)
-    return label_lazily(model, X)
+        check_order(names, getattr(final, "feature_names_in_", None))
+    return label_lazily(final, X)
 
 
 def _check_steps(estimator: Any) -> None:

@@ -298,6 +298,19 @@ class TestOneThread:
         pipeline.fit(angles[:, ::-1])
         assert_array_equal(labels.compute(), expected)
 
+    @pytest.mark.parametrize("in_selector", [False, True])
+    def test_labels_come_from_the_predict_of_a_subclass(self, X, in_selector):
+        class Shifted(KentMixture):
+            def predict(self, X):
+                return super().predict(X) + 10
+
+        model = Shifted(3, random_state=0)
+        if in_selector:
+            model = StepwiseAICSelector(model, max_components=3)
+        labels = predict(model.fit(X), da.from_array(X, chunks=UNEVEN))
+        assert_array_equal(labels.compute(), model.predict(X))
+        assert labels.min().compute() == 10
+
     @pytest.mark.parametrize("in_pipeline", [False, True])
     def test_labels_of_chunks_of_unknown_size_are_lazy(self, X, in_pipeline):
         reads, X = [], X.copy()

@@ -10,13 +10,11 @@ from typing import Any
 import numpy as np
 
 from sklearn_kent._base.chunks import first_row_of, map_chunks
-from sklearn_kent._base.model import FittedModel
 from sklearn_kent._base.wrapping import Step
 from sklearn_kent._checks.columns import Names, column_names
 from sklearn_kent._checks.data import as_float_rows, check_columns, check_lengths
 from sklearn_kent._checks.diagnostics import held_warnings, warn
 from sklearn_kent._core.arrays import FloatArray, IntArray
-from sklearn_kent._core.rows import Rows
 
 _N_EXTREMES = 8  # distinct values at each end of a column; more than any rule reads
 _ROW = re.compile(r"^Row (\d+)")
@@ -52,11 +50,11 @@ def transform_lazily(
     )
 
 
-def label_lazily(model: FittedModel, X: Any) -> Any:
-    """Label the chunks of `X`."""
+def label_lazily(estimator: Any, X: Any) -> Any:
+    """Call `predict` on each chunk of `X`."""
     check_columns(X.shape[1])
     return X.map_blocks(
-        partial(_label, model), drop_axis=1, meta=np.empty(0, dtype=np.intp)
+        partial(_label, estimator), drop_axis=1, meta=np.empty(0, dtype=np.intp)
     )
 
 
@@ -92,16 +90,17 @@ def _transform(
         return np.asarray(as_float_rows(table), dtype=np.float64)
 
 
-def _label(model: FittedModel, X: Any, block_info: Any = None) -> IntArray:
+def _label(estimator: Any, X: Any, block_info: Any = None) -> IntArray:
     if not len(X):
         return np.empty(0, dtype=np.intp)
-    X, first_row = as_float_rows(X), first_row_of(block_info)
-    if np.isnan(first_row):
-        with _naming_chunk(_place(block_info)):
-            normalize = check_lengths(X)
-    else:
-        normalize = check_lengths(X, first_row=first_row)
-    return model.labels(Rows(X, normalize=normalize))
+    try:
+        # A chunk has no column names to warn of; those of X have been checked.
+        with held_warnings(), _naming_chunk(_place(block_info)):
+            return estimator.predict(X)
+    except ValueError:
+        if not np.isnan(first_row := first_row_of(block_info)):
+            check_lengths(as_float_rows(X), first_row=first_row)  # names the row in X
+        raise
 
 
 def _fit_transform(step: Step, table: Any) -> Any:

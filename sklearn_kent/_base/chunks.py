@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
-from functools import partial, reduce
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
 from operator import add
 from typing import Any, TypeVar
 
@@ -37,13 +37,13 @@ def open_chunks(X: Any, sample_weight: Any) -> Iterator[Chunks]:
     """Check the weights and the shape of `X`, which `as_dask_array` has measured."""
     check_columns(X.shape[1])
     with _process_pool(X) as pool:
-        if sample_weight is None:
-            yield Chunks(X, None, WeightSums(len(X), len(X), len(X)), pool)
-            return
-        weights = _matching_weights(sample_weight, X)
-        scale = weight_unit(max(map_chunks(_largest_weight, pool, weights)))
-        sums = reduce(add, map_chunks(partial(_weight_sums, scale), pool, weights))
-        yield Chunks(X, weights, sums, pool, scale, scale)
+        rows = Rows(X)
+        if sample_weight is not None:
+            weights = _matching_weights(sample_weight, X)
+            unit = weight_unit(max(map_chunks(_largest_weight, pool, weights[:, None])))
+            scaled = weights.astype(float).map_blocks(scale_weights, unit, dtype=float)
+            rows = Rows(X, scaled, weight_unit=unit)
+        yield Chunks(rows, pool)
 
 
 def as_dask_array(X: Any, *, measure: bool) -> Any:
@@ -70,18 +70,11 @@ def as_dask_array(X: Any, *, measure: bool) -> Any:
 
 @dataclass
 class Chunks(Data):
-    """Directions and weights in matching chunks of whole rows."""
+    """Data whose `rows` hold Dask arrays, in matching chunks of whole rows."""
 
-    X: Any
-    weights: Any  # None, or of shape (n_samples, 1)
-    weight_sums: WeightSums
     pool: Executor | None
-    scale: float = 1.0  # what the weights are divided by
-    weight_unit: float = 1.0
     normalize: bool | None = None  # None until a pass has checked every row
-
-    def __len__(self) -> int:
-        return len(self.X)
+    in_memory = False
 
     def sum(self, function: Callable[[Rows], _Result]) -> _Result:
         return reduce(add, self._map(function))
@@ -90,18 +83,17 @@ class Chunks(Data):
         share = OVERSAMPLING * size / len(self)
         return Sketch.merge(self._map(partial(_sketch, share, axial)), size)
 
-    def arrays(self) -> tuple[Any, Any]:
-        if self.weights is None:
-            return self.X, None
-        return self.X, self.weights[:, 0] / self.scale * self.weight_unit
-
-    def with_weight_unit(self, unit: float) -> Chunks:
-        return replace(self, weight_unit=unit)
+    @cached_property
+    def weight_sums(self) -> WeightSums:
+        if self.rows.weights is None:
+            return super().weight_sums
+        parts = map_chunks(_weight_sums, self.pool, self.rows.weights[:, None])
+        return WeightSums(*map(sum, zip(*parts, strict=True)))
 
     def _map(self, function: Callable[[Rows], _Result]) -> list[_Result]:
-        arrays = [self.X] if self.weights is None else [self.X, self.weights]
-        scale, unit = self.scale, self.weight_unit
-        on_rows = partial(_on_rows, function, scale, unit, self.normalize)
+        X, weights = self.rows.X, self.rows.weights
+        arrays = [X] if weights is None else [X, weights[:, None]]
+        on_rows = partial(_on_rows, function, self.rows.weight_unit, self.normalize)
         results = map_chunks(on_rows, self.pool, *arrays)
         self.normalize = any(normalize for _, normalize in results)
         return [result for result, _ in results]
@@ -118,7 +110,7 @@ def _array_of_frame(frame: Any) -> Any:
 
 
 def _matching_weights(sample_weight: Any, X: Any) -> Any:
-    """Weights of any kind that `fit` takes, as a column in the chunks of `X`."""
+    """Weights of any kind that `fit` takes, in the chunks of `X`."""
     import dask.array as da
 
     if hasattr(sample_weight, "to_dask_array"):
@@ -130,7 +122,7 @@ def _matching_weights(sample_weight: Any, X: Any) -> Any:
         sample_weight = da.from_array(check_weights(sample_weight, len(X)))
     weights = _with_known_sizes(sample_weight)
     check_weight_shape(weights.shape, len(X))
-    return weights.rechunk(X.chunks[:1])[:, None]
+    return weights.rechunk(X.chunks[:1])
 
 
 def _with_known_sizes(array: Any) -> Any:
@@ -186,17 +178,12 @@ def _largest_weight(first_row: int, weights: FloatArray) -> float:
     return float(check_weights(weights[:, 0], len(weights), first_row).max())
 
 
-def _scaled(weights: FloatArray, scale: float) -> FloatArray:
-    return scale_weights(np.asarray(weights[:, 0], dtype=np.float64), scale)
-
-
-def _weight_sums(scale: float, first_row: int, weights: FloatArray) -> WeightSums:
-    return WeightSums.of(_scaled(weights, scale))
+def _weight_sums(first_row: int, weights: FloatArray) -> WeightSums:
+    return WeightSums.of(weights[:, 0])
 
 
 def _on_rows(
     function: Callable[[Rows], _Result],
-    scale: float,
     unit: float,
     normalize: bool | None,
     first_row: int,
@@ -206,8 +193,7 @@ def _on_rows(
     X = as_float_rows(X)
     if normalize is None:
         normalize = check_lengths(X, first_row=first_row)
-    if weights is not None:
-        weights = _scaled(weights, scale)
+    weights = None if weights is None else weights[:, 0]
     return function(Rows(X, weights, normalize, weight_unit=unit)), normalize
 
 

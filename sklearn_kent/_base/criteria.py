@@ -1,14 +1,12 @@
 """The criteria by which models are compared. Lower is better."""
 
 import math
-from functools import partial
 
 from numpy.typing import ArrayLike
 
-from sklearn_kent._base.data import Data, InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.density import DensityEstimator
 from sklearn_kent._base.model import FittedModel
-from sklearn_kent._core.rows import Rows
 
 NAMES = ("mardia", "aic", "bic", "icl")
 # The log-likelihood that a parameter must gain; BIC's is half the log of n.
@@ -55,9 +53,9 @@ class CriteriaEstimator(DensityEstimator):
     def _criterion(
         self, name: str, X: ArrayLike, sample_weight: ArrayLike | None
     ) -> float:
-        rows = self._check_rows(X, sample_weight, reset=False)
+        data = Data(self._check_rows(X, sample_weight, reset=False))
         model = self.__kent_model__()
-        return evaluate(name, model, InMemory(rows), model.score(rows))
+        return evaluate(name, model, data, data.mean(model.log_density))
 
 
 def automatic(n_samples: float, *, seeded: bool = False) -> str:
@@ -80,7 +78,7 @@ def evaluate(name: str, model: FittedModel, data: Data, score: float) -> float:
     if name == "aic":
         return 2 * model.n_parameters - 2 * log_likelihood
     if name == "icl":
-        log_likelihood += data.sum(partial(_total_log_certainty, model))
+        log_likelihood += n_samples * data.mean(model.log_certainty)
     return math.log(n_samples) * model.n_parameters - 2 * log_likelihood
 
 
@@ -88,8 +86,3 @@ def parameter_penalty(name: str, n_samples: float) -> float:
     """The mean log density that a parameter must gain on so many samples."""
     n_samples = max(n_samples, 2)
     return _FIXED_PENALTIES.get(name, math.log(n_samples) / 2) / n_samples
-
-
-def _total_log_certainty(model: FittedModel, rows: Rows) -> float:
-    total = rows.total_weight
-    return total * rows.average(model.log_certainty(rows)) if total else 0.0

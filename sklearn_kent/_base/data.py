@@ -1,12 +1,11 @@
-"""What a fit needs of its data, whether they are in memory or on a cluster."""
+"""What a fit needs of its data: sums over the rows, a sketch, and their weight."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,8 +21,7 @@ WEIGHT_TYPES = ("frequency", "sampling")
 _SMALL_WEIGHTS = 0.25  # a mean weight below this is a share, not a count
 
 
-@dataclass(frozen=True)
-class WeightSums:
+class WeightSums(NamedTuple):
     """Sums over the weights of `Rows`, before `weight_unit` scales them."""
 
     n_positive: int
@@ -35,47 +33,49 @@ class WeightSums:
         squares = np.einsum("i,i->", weights, weights)
         return cls(int(np.count_nonzero(weights)), float(weights.sum()), float(squares))
 
-    def __add__(self, other: WeightSums) -> WeightSums:
-        return WeightSums(
-            self.n_positive + other.n_positive,
-            self.total + other.total,
-            self.squares + other.squares,
-        )
 
+@dataclass
+class Data:
+    """Weighted directions in memory. Its subclass `Chunks` holds them in Dask."""
 
-class Data(ABC):
-    """Weighted directions, in one or more parts."""
+    rows: Rows
+    in_memory = True
 
-    weight_sums: WeightSums
-    weight_unit: float  # the number of samples that a weight of 1 counts for
-    n_threads = 1  # for work on the sketch
+    def __len__(self) -> int:
+        return len(self.rows)
 
-    @abstractmethod
-    def __len__(self) -> int: ...
-
-    @abstractmethod
     def sum(self, function: Callable[[Rows], _Result]) -> _Result:
         """Add up a function of each part, in one pass. It may have to be pickled."""
+        return function(self.rows)
 
-    @abstractmethod
     def sketch(self, size: int, *, axial: bool) -> Sketch:
         """At most `size` weighted rows that stand for all, in one pass."""
-
-    @abstractmethod
-    def arrays(self) -> tuple[Any, Any]:
-        """`X` and `sample_weight`, for a user's function."""
-
-    @abstractmethod
-    def with_weight_unit(self, unit: float) -> Data: ...
-
-    @property
-    def total_weight(self) -> float:
-        """The number of samples that the rows count for."""
-        return self.weight_sums.total * self.weight_unit
+        return Sketch.of(self.rows, size, axial=axial)
 
     def expect(self, mixture: Mixture) -> Expectation:
         """The E-step, in one pass."""
         return self.sum(partial(Rows.expect, mixture=mixture))
+
+    def mean(self, function: Callable[[Rows], FloatArray]) -> float:
+        """The weighted mean of a function that has a value for each row."""
+        return self.sum(partial(_weighted_sum, function)) / self.weight_sums.total
+
+    @cached_property
+    def arrays(self) -> tuple[Any, Any]:
+        """`X` and `sample_weight`, for a user's function."""
+        weights = self.rows.weights
+        return self.rows.X, None if weights is None else weights * self.rows.weight_unit
+
+    @cached_property
+    def weight_sums(self) -> WeightSums:
+        if self.rows.weights is None:
+            return WeightSums(len(self), len(self), len(self))
+        return WeightSums.of(self.rows.weights)
+
+    @property
+    def total_weight(self) -> float:
+        """The number of samples that the rows count for."""
+        return self.weight_sums.total * self.rows.weight_unit
 
     def weighted_as(self, weight_type: str) -> Data:
         """The same rows, with sampling weights scaled to Kish's effective number."""
@@ -83,7 +83,8 @@ class Data(ABC):
             remedy = ', or set weight_type="sampling"'
             self.warn_of_shares("too few components will be chosen", remedy)
             return self
-        return self.with_weight_unit(self.weight_sums.total / self.weight_sums.squares)
+        unit = self.weight_sums.total / self.weight_sums.squares
+        return replace(self, rows=replace(self.rows, weight_unit=unit))
 
     def warn_of_shares(self, effect: str, other_remedy: str = "") -> None:
         """Warn if frequency weights are so small that they are probably shares."""
@@ -97,31 +98,6 @@ class Data(ABC):
             )
 
 
-class InMemory(Data):
-    """Data in one part."""
-
-    def __init__(self, rows: Rows):
-        self.rows = rows
-        self.weight_unit, self.n_threads = rows.weight_unit, rows.n_threads
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def sum(self, function: Callable[[Rows], _Result]) -> _Result:
-        return function(self.rows)
-
-    def sketch(self, size: int, *, axial: bool) -> Sketch:
-        return Sketch.of(self.rows, size, axial=axial)
-
-    def arrays(self) -> tuple[FloatArray, FloatArray | None]:
-        weights = self.rows.weights
-        return self.rows.X, None if weights is None else weights * self.weight_unit
-
-    def with_weight_unit(self, unit: float) -> InMemory:
-        return InMemory(replace(self.rows, weight_unit=unit))
-
-    @cached_property
-    def weight_sums(self) -> WeightSums:  # type: ignore[override]
-        if self.rows.weights is None:
-            return WeightSums(len(self), len(self), len(self))
-        return WeightSums.of(self.rows.weights)
+def _weighted_sum(function: Callable[[Rows], FloatArray], rows: Rows) -> float:
+    values = function(rows)
+    return float(np.sum(values if rows.weights is None else values * rows.weights))

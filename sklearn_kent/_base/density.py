@@ -61,7 +61,7 @@ class DensityEstimator(DensityMixin, StableEstimator):
             Higher is better.
         """
         rows = self._check_rows(X, sample_weight, reset=False)
-        return self.__kent_model__().score(rows)
+        return rows.average(self.__kent_model__().log_density(rows))
 
     @abstractmethod
     def __kent_model__(self) -> FittedModel: ...

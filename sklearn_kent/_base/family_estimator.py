@@ -31,12 +31,7 @@ class FamilyEstimator(CriteriaEstimator):
     max_kappa: float
 
     def __kent_model__(self) -> FittedModel:
-        return FittedModel(
-            self._as_mixture(),
-            self._family,
-            feature_names=getattr(self, "feature_names_in_", None),
-            name=type(self).__name__,
-        )
+        return FittedModel(self._as_mixture(), self._family, estimator=self)
 
     @abstractmethod
     def _as_mixture(self) -> Mixture:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_kent._base.data import Data, InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.density import DensityEstimator
 from sklearn_kent._checks.compat import fit_context
 from sklearn_kent._core.arrays import FloatArray, IntArray
@@ -131,7 +131,7 @@ class MixtureEstimator(DensityEstimator):
         """Fit data that have been checked, in memory or on Dask."""
 
     def _check_data(self, X: ArrayLike, sample_weight: ArrayLike | None) -> Data:
-        return InMemory(self._check_rows(X, sample_weight, reset=True))
+        return Data(self._check_rows(X, sample_weight, reset=True))
 
     def _own_random_state(self) -> Any:
         return self.random_state

@@ -8,17 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_kent._checks.columns import Names, check_names
 from sklearn_kent._checks.data import (
-    as_float_rows,
     as_generator,
-    check_lengths,
-    weighted_rows,
 )
 from sklearn_kent._checks.limits import SAMPLES, check_n_samples
 from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.parameters import Family, Mixture
-from sklearn_kent._core.rows import Rows, RowSource
+from sklearn_kent._core.rows import Rows
 from sklearn_kent._core.sampling import sample_mixture
 
 NOISE = -1  # the label of rows and components that belong to no cluster
@@ -36,8 +32,7 @@ class FittedModel:
     family: Family
     clusters: IntArray | None = None  # of each of mixture.weights: 0, 1, ... or NOISE
     weight_type: str = "frequency"  # what the weights of the fit meant
-    feature_names: Names | None = None
-    name: str = "the model"  # of the estimator, for messages
+    estimator: Any = None  # the one that returned it, which knows its columns
 
     @property
     def n_parameters(self) -> int:
@@ -67,22 +62,12 @@ class FittedModel:
         """The share of each column of `probabilities`."""
         return self._by_group(self.mixture.weights)
 
-    def check_rows(self, X: ArrayLike, sample_weight: ArrayLike | None = None) -> Rows:
-        """Validate directions and their weights, as the estimator's methods do."""
-        check_names(X, self.feature_names, self.name)
-        array = as_float_rows(X)
-        return weighted_rows(array, sample_weight, check_lengths(array))
+    def check_rows(self, X: ArrayLike) -> Rows:
+        """Validate directions, as the estimator's methods do."""
+        return self.estimator._check_rows(X, reset=False)
 
     def log_density(self, rows: Rows) -> FloatArray:
         return rows.log_density(self.mixture)
-
-    def score(self, rows: Rows) -> float:
-        """The weighted mean of the log density."""
-        return rows.average(self.log_density(rows))
-
-    def score_all(self, data: RowSource) -> float:
-        """The same, in one pass over data that may not be in memory."""
-        return data.expect(self.mixture).log_likelihood
 
     def probabilities(self, rows: Rows) -> FloatArray:
         """A column for each group, and a last one for noise.

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import ClusterMixin
 
-from sklearn_kent._base.data import WEIGHT_TYPES, Data, InMemory
+from sklearn_kent._base.data import WEIGHT_TYPES, Data
 from sklearn_kent._base.mixture import MixtureEstimator
-from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks.compat import Interval, StrOptions, fit_context
 from sklearn_kent._checks.data import as_floats, as_generator
 from sklearn_kent._checks.limits import CLUSTERS
@@ -177,7 +176,7 @@ class KentClustering(ClusterMixin, MixtureEstimator):
         """
         with self._all_or_nothing():
             rows = self._check_rows(X, sample_weight, reset=True)
-            self.__kent_fit__(InMemory(rows))
+            self.__kent_fit__(Data(rows))
             self.labels_ = self.__kent_model__().labels(rows)
         return self
 
@@ -236,8 +235,7 @@ class KentClustering(ClusterMixin, MixtureEstimator):
             density.family,
             np.append(self.component_labels_, NOISE),
             self._weight_type,
-            density.feature_names,
-            type(self).__name__,
+            estimator=self,
             noise=self._noise,
         )
 
@@ -276,8 +274,8 @@ class KentClustering(ClusterMixin, MixtureEstimator):
 
     def _store(self, partition: Partition, family: Family) -> None:
         names = getattr(self, "feature_names_in_", None)
-        density = FittedModel(partition.mixture, family, feature_names=names)
-        self.mixture_, self.component_labels_ = mixture_of(density), partition.labels
+        self.mixture_ = mixture_of(partition.mixture, family, names)
+        self.component_labels_ = partition.labels
         self._weight_type, self._noise = self.weight_type, bool(self.noise)
         self.n_clusters_, self.cluster_centers_ = (
             partition.n_clusters,

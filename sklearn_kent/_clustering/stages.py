@@ -79,7 +79,7 @@ class Stages:
         weights, sizes = all_rows.sizes(self.candidates, self.data)
         if self.weight_type == "frequency":
             with np.errstate(over="ignore"):
-                sizes = weights * self.data.weight_unit
+                sizes = weights * self.data.rows.weight_unit
         return self.candidates.ranked(weights, self._is_large(sizes))
 
     @cached_property

@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_kent._base.data import InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.family_estimator import (
     FamilyEstimator,
     oval_cost,
     parameters_of,
 )
-from sklearn_kent._base.model import FittedModel
-from sklearn_kent._checks.columns import record_columns
+from sklearn_kent._checks.columns import Names, record_columns
 from sklearn_kent._checks.compat import fit_context
 from sklearn_kent._checks.data import check_directions
 from sklearn_kent._checks.degenerate import warn_if_degenerate
@@ -253,7 +252,7 @@ class KentDistribution(FamilyEstimator):
         """
         with self._all_or_nothing():
             rows = self._check_rows(X, sample_weight, reset=True)
-            self._warn_of_shares(InMemory(rows))
+            self._warn_of_shares(Data(rows))
             family = self._family_for(rows.total_weight)
             if self.axial:
                 fit, sketch = self._fit_axes(rows, rows.total_weight)
@@ -315,7 +314,7 @@ class KentDistribution(FamilyEstimator):
         estimator = clone(self)
         rows = estimator._check_rows(X, sample_weight, reset=True)
         names, codes = labels.encode(groups, len(rows))
-        estimator._warn_of_shares(InMemory(rows))
+        estimator._warn_of_shares(Data(rows))
         grouped = GroupedRows(rows, codes, len(names))
         fits = fit_each(estimator, grouped)
         warn_of_groups(grouped, names, fits, self._family_for(rows.total_weight))
@@ -458,14 +457,14 @@ class KentDistribution(FamilyEstimator):
         return Mixture(np.ones(1), component, self._family.axial)
 
 
-def distributions_of(model: FittedModel) -> list[KentDistribution]:
-    """Each Kent component of a model, as a fitted estimator."""
-    components, distributions = model.mixture.components, []
-    for kappa, beta, axes in zip(
-        components.kappa, components.beta, components.axes, strict=True
-    ):
-        distribution = KentDistribution(**parameters_of(model.family))
-        distribution._store(float(kappa), float(beta), axes, model.family)
-        record_columns(distribution, model.feature_names)
+def distributions_of(
+    fits: Components, family: Family, names: Names | None
+) -> list[KentDistribution]:
+    """Each component as a fitted estimator, whose parameters describe it."""
+    distributions = []
+    for kappa, beta, axes in zip(fits.kappa, fits.beta, fits.axes, strict=True):
+        distribution = KentDistribution(**parameters_of(family))
+        distribution._store(float(kappa), float(beta), axes, family)
+        record_columns(distribution, names)
         distributions.append(distribution)
     return distributions

@@ -15,15 +15,9 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_kent._base.data import Data
 from sklearn_kent._base.family_estimator import FamilyEstimator, parameters_of
 from sklearn_kent._base.mixture import MixtureEstimator
-from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks import limits
-from sklearn_kent._checks.columns import check_names, record_columns
-from sklearn_kent._checks.compat import (
-    BaseMixture,
-    Interval,
-    StrOptions,
-    check_parameters,
-)
+from sklearn_kent._checks.columns import Names, check_names, record_columns
+from sklearn_kent._checks.compat import BaseMixture, Interval, StrOptions
 from sklearn_kent._checks.data import as_float_rows
 from sklearn_kent._checks.degenerate import warn_if_degenerate
 from sklearn_kent._checks.parameters import (
@@ -283,16 +277,16 @@ default="greedy"
         )
         components = Components.create(kappas, betas, check_axes(axes, size, "axes"))
         weights = check_mixing_weights(weights, size + uniform, "weights")
-        mixture = cls(size, uniform=uniform, axial=axial, isotropic=isotropic)
+        mixture = cls(size, uniform=uniform, axial=bool(axial), isotropic=isotropic)
         mixture.max_kappa = float(kappas.max(initial=mixture.max_kappa))
-        check_parameters(mixture, only="isotropic")
+        mixture._validate_params()
         family = mixture._family_for(n_samples=0)
         if family.isotropic and betas.any():
             raise ValueError(
                 "betas is not zero, but isotropic=True fixes beta at 0. Use "
                 'isotropic="auto" if only some components are round.'
             )
-        mixture._set_fitted(FittedModel(Mixture(weights, components, axial), family))
+        mixture._set_fitted(Mixture(weights, components, axial), family)
         mixture.axes_ = components.axes.copy()  # with the signs that were given
         mixture.means_ = components.means.copy()
         return mixture
@@ -301,7 +295,8 @@ default="greedy"
     def distributions_(self) -> list[KentDistribution]:
         """The Kent components, each as a fitted :class:`KentDistribution`."""
         check_is_fitted(self)
-        return distributions_of(self.__kent_model__())
+        names = getattr(self, "feature_names_in_", None)
+        return distributions_of(self._as_mixture().components, self._family, names)
 
     def predict(self, X: ArrayLike) -> IntArray:
         if self._overrides("_estimate_log_prob_resp"):  # BaseMixture's would skip it
@@ -389,13 +384,13 @@ default="greedy"
             )
         return Mixture(last.weights, family.confine(last.components), family.axial)
 
-    def _set_fitted(self, model: FittedModel) -> None:
+    def _set_fitted(self, mixture: Mixture, family: Family) -> None:
         """Set every fitted attribute, for a model that was not made by EM."""
-        self._family = model.family
-        self._store(model.mixture)
+        self._family = family
+        self._store(mixture)
         self.converged_, self.n_iter_, self.lower_bounds_ = True, 0, list[float]()
-        self.lower_bound_ = model.mixture.expected_log_joint
-        record_columns(self, model.feature_names)
+        self.lower_bound_ = mixture.expected_log_joint
+        record_columns(self, None)
 
     def _migrate(self, written: int) -> None:
         super()._migrate(written)
@@ -406,9 +401,10 @@ default="greedy"
             self.lower_bound_ = self._as_mixture().expected_log_joint
 
 
-def mixture_of(model: FittedModel) -> KentMixture:
-    """A model as a fitted `KentMixture`, whose parameters describe it."""
-    size, uniform = model.mixture.size, model.mixture.uniform
-    estimator = KentMixture(size, uniform=uniform, **parameters_of(model.family))
-    estimator._set_fitted(model)
+def mixture_of(mixture: Mixture, family: Family, names: Names | None) -> KentMixture:
+    """A fitted `KentMixture`, whose parameters describe it."""
+    parameters = parameters_of(family)
+    estimator = KentMixture(mixture.size, uniform=mixture.uniform, **parameters)
+    estimator._set_fitted(mixture, family)
+    record_columns(estimator, names)
     return estimator

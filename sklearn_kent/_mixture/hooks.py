@@ -20,7 +20,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from sklearn_kent._base.data import Data, InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.family_estimator import FamilyEstimator, parameters_of
 from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks.columns import record_columns
@@ -85,14 +85,14 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         model = super().__kent_model__()
         if not self._overrides(*_DENSITY_HOOKS, "_n_parameters"):
             return model
-        return HookedModel(**vars(model), estimator=self)
+        return HookedModel(**vars(model))
 
     def _run_em(self, starts: Starts, previous: Mixture | None) -> None:
         """Fit by `BaseMixture.fit_predict`, from `starts` or the `previous` fit."""
         data, overridden = starts.data, self._overrides()
         if not overridden:  # our own hooks read `data`, so any valid rows will do
             X = np.eye(3)[:1]
-        elif isinstance(data, InMemory):
+        elif data.in_memory:
             X = data.rows.unit_vectors()
         else:
             X = starts.sketch.X
@@ -139,7 +139,7 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
     def _starts(self, X: FloatArray) -> Starts:
         if self._training:
             return self._training.starts
-        starts = Starts(self, InMemory(self._rows(X)))
+        starts = Starts(self, Data(self._rows(X)))
         self._family = starts.family
         return starts
 
@@ -160,7 +160,7 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         if not training.overridden:  # only our `_m_step` will see the second result
             return bound, expectation.moments
         log_resp = _log_responsibilities(Rows(X), mixture)
-        if not isinstance(training.data, InMemory):
+        if not training.data.in_memory:
             labels = partial(Rows(X).labels, mixture)
             log_resp = LazyArray(log_resp.shape, self._refuse_dask, labels)
         training.last_e_step = log_resp, mixture, expectation.moments
@@ -196,7 +196,7 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
             )
             if log_resp is given and not given.is_computed and not moved:
                 return moments
-        if training and not isinstance(training.data, InMemory):
+        if training and not training.data.in_memory:
             self._refuse_dask()
         rows = self._rows(X)
         shares = np.exp(log_resp).T * (1 if rows.weights is None else rows.weights)
@@ -292,7 +292,7 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
 
     def _has_own_density(self, training: _Training) -> bool:
         own = training.overridden and self._overrides(*_DENSITY_HOOKS)
-        if own and not isinstance(training.data, InMemory):
+        if own and not training.data.in_memory:
             self._refuse_dask()
         return own
 
@@ -300,7 +300,7 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         """`X`, checked. During a fit to as many rows, it has that fit's weights."""
         X, normalize = self._check_geometry(as_float_rows(X))
         data = self._training.data if self._training else None
-        in_training = isinstance(data, InMemory) and len(data) == len(X)
+        in_training = data is not None and data.in_memory and len(data) == len(X)
         weights = data.rows.weights if in_training else None  # type: ignore[union-attr]
         return Rows(X, weights, normalize, self._n_threads())
 

@@ -13,7 +13,7 @@ from sklearn import config_context
 from sklearn.base import clone
 
 from sklearn_kent._base import criteria
-from sklearn_kent._base.data import Data, InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.model import FittedModel
 from sklearn_kent._core import em
 from sklearn_kent._core.arrays import BoolArray, IntArray
@@ -138,7 +138,7 @@ class CandidateFitter:
             start = self._converge(start).mixture
         fitted = self._fit_clone(_in_order(start, seed))
         model = fitted.__kent_model__()
-        return self._judge(model, fitted, model.score_all(self.data), seed)
+        return self._judge(model, fitted, self.data.mean(model.log_density), seed)
 
     def _advance(
         self, start: Mixture, seed: int, n_cycles: int = _MAX_CYCLES
@@ -156,7 +156,7 @@ class CandidateFitter:
         return em.converge(rows, start, self.family, tol=tol, max_cycles=n_cycles)
 
     def _fit_clone(self, start: Mixture, **parameters: Any) -> KentMixture:
-        estimator, (X, weights) = clone(self.estimator), self._arrays
+        estimator, (X, weights) = clone(self.estimator), self.data.arrays
         # Not by set_params: the constructor of a subclass need not take these.
         vars(estimator).update(parameters_for_start(start), **parameters)
         estimator._selection_data = X, weights, self.data
@@ -164,10 +164,6 @@ class CandidateFitter:
             estimator.fit(X, **({} if weights is None else {"sample_weight": weights}))
         del estimator._selection_data
         return estimator
-
-    @cached_property
-    def _arrays(self) -> tuple[Any, Any]:
-        return self.data.arrays()
 
     @property
     def _may_defer(self) -> bool:
@@ -192,7 +188,7 @@ class CandidateFitter:
         if isinstance(self.criterion, str):
             value = criteria.evaluate(self.criterion, model, self.data, score)
         else:
-            X, weights = self._arrays
+            X, weights = self.data.arrays
             value = float(self.criterion(fitted, X, sample_weight=weights))
         if math.isnan(value):
             raise ValueError(
@@ -217,7 +213,7 @@ class CandidateFitter:
         data = self.data
         model = FittedModel(mixture, self.family, weight_type=self.weight_type)
         if len(data) > SELECTION_ROWS:
-            least = float(group_totals(model, InMemory(self.sketch.rows)).min())
+            least = float(group_totals(model, Data(self.sketch.rows)).min())
             if least * data.total_weight >= _AMPLE * self.min_size:
                 return np.zeros(mixture.size, dtype=bool)
         return too_small(model, data, self.min_size)

@@ -19,7 +19,7 @@ from sklearn_kent._base.mixture import MixtureEstimator
 from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks import limits
 from sklearn_kent._checks.columns import record_columns
-from sklearn_kent._checks.compat import Interval, StrOptions, check_parameters
+from sklearn_kent._checks.compat import Interval, StrOptions
 from sklearn_kent._checks.data import as_generator, check_directions
 from sklearn_kent._checks.degenerate import warn_if_degenerate
 from sklearn_kent._core.arrays import FloatArray, IntArray
@@ -185,7 +185,7 @@ class StepwiseAICSelector(
 
     def __kent_model__(self) -> FittedModel:
         model = self.best_estimator_.__kent_model__()
-        return replace(model, weight_type=self._weight_type, name=type(self).__name__)
+        return replace(model, weight_type=self._weight_type)
 
     def __kent_fit__(self, data: Data) -> None:
         """Choose a mixture for valid data, in memory or not."""
@@ -195,7 +195,7 @@ class StepwiseAICSelector(
             seeded = self.seed_directions is not None
             self.criterion_ = criteria.automatic(data.total_weight, seeded=seeded)
         estimator = self._estimator
-        check_parameters(estimator)
+        estimator._validate_params()
         limits.check_max_iter(estimator.max_iter, estimator.tol)
         min_size = float(self.min_component_size)
         fitter = CandidateFitter(

@@ -22,7 +22,7 @@ def too_small(model: FittedModel, data: Data, min_size: float) -> BoolArray:
     if model.weight_type == "sampling":
         return totals**2 / np.maximum(squares, np.finfo(float).tiny) < least
     with np.errstate(over="ignore"):
-        return totals * data.weight_unit < least
+        return totals * data.rows.weight_unit < least
 
 
 def _label_sums(model: FittedModel, rows: Rows) -> FloatArray:

@@ -76,8 +76,8 @@ class ForwardSelection:
             attempt = partial(self._try_seed, mixture, seeds)
             contest = Contest(fitter)
             # scikit-learn's input check sets a warning filter, which threads can leak.
-            with catch_warnings() if fitter.data.n_threads > 1 else nullcontext():
-                trials = thread_map(attempt, unused, fitter.data.n_threads)
+            with catch_warnings() if fitter.data.rows.n_threads > 1 else nullcontext():
+                trials = thread_map(attempt, unused, fitter.data.rows.n_threads)
             for step in filter(None, trials):
                 contest.enter(step)
             contest.settle()

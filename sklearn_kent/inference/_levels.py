@@ -154,8 +154,8 @@ def credible_level(
     model = fitted_model(estimator)
     if groups is not None:
         raise ValueError(
-            f"groups chooses among the distributions of a KentBatch, but {model.name} "
-            "is a single model. Leave it out."
+            f"groups chooses among the distributions of a KentBatch, but "
+            f"{type(estimator).__name__} is a single model. Leave it out."
         )
     return _mixture_levels(model.mixture, model.check_rows(model_input(estimator, X)))
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sklearn_kent import KentMixture, StepwiseAICSelector
-from sklearn_kent._base.data import InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._core.parameters import Family
 from sklearn_kent._core.rows import Rows
 from sklearn_kent._search.cells import CellGrid
@@ -13,7 +13,7 @@ from tests.support import kent, rounded, three_clusters
 
 
 def added_to(X, axial=False, weights=None):
-    data = InMemory(Rows(X, weights))
+    data = Data(Rows(X, weights))
     sketch = data.sketch(1000, axial=axial)
     return add_rare_clusters(data, sketch, fitted(axial), Family(axial)).components[3:]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sklearn_kent import KentMixture
-from sklearn_kent._base.data import InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.wrapping import fitted_model
 from sklearn_kent._core.rows import Rows
 from sklearn_kent._selection.candidates import CandidateFitter
@@ -19,7 +19,7 @@ TRUTH = fitted_model(three_clusters()).mixture
 @pytest.fixture(scope="module")
 def fitter():
     X = three_clusters().sample(20_000, 0)[0]
-    return CandidateFitter(KentMixture(uniform=True), InMemory(Rows(X)), "bic")
+    return CandidateFitter(KentMixture(uniform=True), Data(Rows(X)), "bic")
 
 
 def test_a_larger_candidate_that_lags_at_first_overtakes_the_leader(fitter):

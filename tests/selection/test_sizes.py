@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from sklearn_kent._base.data import InMemory
+from sklearn_kent._base.data import Data
 from sklearn_kent._base.model import FittedModel
 from sklearn_kent._core.frames import frames_about
 from sklearn_kent._core.parameters import Components, Family, Mixture
@@ -21,7 +21,7 @@ WEIGHTS = np.array([6.0, 1, 1, 1, 9])
 )
 def test_noise_counts_for_no_group(clusters, expected):
     model = FittedModel(MIXTURE, Family(), clusters)
-    assert_array_equal(group_totals(model, InMemory(Rows(X, WEIGHTS))), expected)
+    assert_array_equal(group_totals(model, Data(Rows(X, WEIGHTS))), expected)
 
 
 @pytest.mark.parametrize(
@@ -34,5 +34,5 @@ def test_noise_counts_for_no_group(clusters, expected):
 )
 def test_a_heavy_row_is_many_samples_only_as_a_repeat(weight_type, unit, expected):
     model = FittedModel(MIXTURE, Family(), weight_type=weight_type)
-    data = InMemory(Rows(X, WEIGHTS, weight_unit=unit))
+    data = Data(Rows(X, WEIGHTS, weight_unit=unit))
     assert_array_equal(too_small(model, data, min_size=3), expected)
