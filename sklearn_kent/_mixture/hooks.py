@@ -1,19 +1,13 @@
 """The hooks through which scikit-learn's `BaseMixture` fits Kent components.
 
 They take and return what those of `GaussianMixture` do, with a last column for the
-uniform component if there is one. There are two ways through them during a fit:
-
-- If no hook is overridden, only our own code can see what the hooks exchange. `_e_step`
-  makes one pass over the data and hands the moments to `_m_step`, and the parameters
-  stay in `_Training` until the fit ends.
-- If a subclass overrides a hook, the fitted attributes are set at every step, and
-  `_e_step` returns ``log_resp`` as a `LazyArray`. Unless the subclass reads that array,
-  `_m_step` still uses the moments.
+uniform component if there is one. But `_e_step` makes one pass that sums moments, and
+its ``log_resp`` is a `LazyArray` that carries them to `_m_step`. The array itself is
+computed only if a subclass reads it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NoReturn
@@ -23,42 +17,24 @@ import numpy as np
 from sklearn_kent._base.data import Data
 from sklearn_kent._base.family_estimator import FamilyEstimator, parameters_of
 from sklearn_kent._base.model import FittedModel
-from sklearn_kent._checks.columns import record_columns
 from sklearn_kent._checks.compat import BaseMixture
 from sklearn_kent._checks.data import as_float_rows
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.frames import frames_from, with_standard_signs
 from sklearn_kent._core.moments import Moments
-from sklearn_kent._core.parameters import Components, Family, Mixture
+from sklearn_kent._core.parameters import Components, Mixture
 from sklearn_kent._core.rows import Rows
 from sklearn_kent._distribution.estimator import KentDistribution
-from sklearn_kent._mixture.hooked_model import HookedModel
-from sklearn_kent._mixture.initial_values import InitialValues
 from sklearn_kent._mixture.lazy_array import LazyArray
 from sklearn_kent._mixture.starts import Starts
 
+_HOOKS = [
+    name
+    for name, value in vars(BaseMixture).items()
+    if callable(value) and name.startswith("_") and not name.startswith("__")
+]
 # A subclass that overrides one of these has a density that the kernels do not know.
-_DENSITY_HOOKS = (
-    "_estimate_log_prob",
-    "_estimate_log_weights",
-    "_estimate_weighted_log_prob",
-    "_estimate_log_prob_resp",
-)
-_HOOKS = (
-    *_DENSITY_HOOKS,
-    "_check_parameters",
-    "_initialize_parameters",
-    "_initialize",
-    "_e_step",
-    "_m_step",
-    "_compute_lower_bound",
-    "_get_parameters",
-    "_set_parameters",
-    "_n_parameters",
-    "_print_verbose_msg_init_beg",
-    "_print_verbose_msg_iter_end",
-    "_print_verbose_msg_init_end",
-)
+_DENSITY_HOOKS = [name for name in _HOOKS if name.startswith("_estimate")]
 
 
 @dataclass
@@ -69,11 +45,9 @@ class _Training:
     data: Data  # the rows that it stands for
     starts: Starts
     distribution: KentDistribution  # supplies the M-step
-    overridden: bool  # whether a subclass has replaced any hook
-    finished: bool = False  # whether EM has ended, and only its last E-step remains
-    mixture: Mixture | None = None  # the present parameters, if not `overridden`
+    hooked: bool  # whether a subclass has replaced any hook
+    mixture: Mixture | None = None  # the present parameters, unless `hooked`
     means: FloatArray | None = None  # as last stored, to tell if a hook moved them
-    last_e_step: tuple[LazyArray, Mixture, Moments] | None = None
 
 
 class BaseKentMixture(FamilyEstimator, BaseMixture):
@@ -82,47 +56,40 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
     _training: _Training | None = None
 
     def __kent_model__(self) -> FittedModel:
-        model = super().__kent_model__()
-        if not self._overrides(*_DENSITY_HOOKS, "_n_parameters"):
-            return model
-        return HookedModel(**vars(model))
+        hooked = self._overrides(*_DENSITY_HOOKS, "_n_parameters")
+        kind = _HookedModel if hooked else FittedModel
+        return kind(self._as_mixture(), self._family, estimator=self)
 
     def _run_em(self, starts: Starts, previous: Mixture | None) -> None:
         """Fit by `BaseMixture.fit_predict`, from `starts` or the `previous` fit."""
-        data, overridden = starts.data, self._overrides()
-        if not overridden:  # our own hooks read `data`, so any valid rows will do
-            X = np.eye(3)[:1]
-        elif data.in_memory:
-            X = data.rows.unit_vectors()
-        else:
-            X = starts.sketch.X
-        fewest = max(starts.size, 2)  # rows that BaseMixture accepts
-        if len(X) < fewest:
+        data, hooked = starts.data, self._overrides(*_HOOKS)
+        if self._overrides(*_DENSITY_HOOKS) and not data.in_memory:
+            self._refuse_dask()
+        X = np.eye(3)[:1]  # our own hooks read `data`, so any valid row will do
+        if hooked:
+            X = data.rows.unit_vectors() if data.in_memory else starts.sketch.X
+        if len(X) < (fewest := max(starts.size, 2)):  # that BaseMixture accepts
             X = np.resize(X, (fewest, 3))
 
+        # The loop would forget the columns, and overflow NumPy's narrow integers.
+        names = "feature_names_in_", "n_features_in_", "max_iter", "verbose_interval"
+        kept = {name: value for name, value in vars(self).items() if name in names}
+        self.__dict__.update({name: int(kept[name]) for name in names[2:]})
+        self.__dict__.pop("n_iter_", None)  # its return marks the end of the loop
         self._family = starts.family
-        self._training = _Training(
-            X, data, starts, _distribution_of(starts.family), overridden
-        )
+        self._training = _Training(X, data, starts, self._distribution(), hooked)
         if previous is not None:
             self._store(previous)
-        columns = getattr(self, "feature_names_in_", None), self.n_features_in_
-        counts = {"max_iter": self.max_iter, "verbose_interval": self.verbose_interval}
-        # As Python integers, since the loop would overflow NumPy's narrow ones.
-        self.__dict__.update({name: int(count) for name, count in counts.items()})
         BaseMixture.fit_predict(self, X)
-        self.__dict__.update(counts)
         mixture = self._as_mixture()  # with whatever the last hook changed
         del self._training
         self._store(mixture)
-        record_columns(self, *columns)
+        self.__dict__.update(kept)
 
     # Starting
 
     def _check_parameters(self, X: FloatArray, xp: Any = None) -> None:
-        """Check the starting values again, since a subclass may have changed them."""
-        if not self._training or self._training.overridden:
-            InitialValues.of(self)
+        """Do nothing, since `Starts` checks the starting values."""
 
     def _initialize_parameters(
         self, X: FloatArray, random_state: np.random.RandomState, xp: Any = None
@@ -148,53 +115,45 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
     def _e_step(self, X: FloatArray, xp: Any = None) -> tuple[float, Any]:
         """The mean log density less any cost of ovals, and log responsibilities."""
         training, mixture = self._training, self._as_mixture()
-        if not training or X is not training.X or self._has_own_density(training):
+        if not training or X is not training.X or self._overrides(*_DENSITY_HOOKS):
             log_density, log_resp = self._estimate_log_prob_resp(X)
             cost = self._family.cost_of_ovals(mixture.components.beta)
             return self._rows(X).average(log_density) - cost, log_resp
-        if training.finished:  # this step only labels X, and `fit` discards the labels
-            return np.nan, X
-        expectation = training.data.expect(mixture)
-        cost = training.starts.family.cost_of_ovals(mixture.components.beta)
-        bound = expectation.log_likelihood - cost
-        if not training.overridden:  # only our `_m_step` will see the second result
-            return bound, expectation.moments
         log_resp = _log_responsibilities(Rows(X), mixture)
+        if hasattr(self, "n_iter_"):  # the loop has ended, and this only labels X
+            return self.lower_bound_, log_resp
+        expectation = training.data.expect(mixture)
         if not training.data.in_memory:
-            labels = partial(Rows(X).labels, mixture)
-            log_resp = LazyArray(log_resp.shape, self._refuse_dask, labels)
-        training.last_e_step = log_resp, mixture, expectation.moments
-        return bound, log_resp
+            log_resp = LazyArray(log_resp.shape, self._refuse_dask)
+        log_resp.summary = mixture, expectation.moments
+        cost = training.starts.family.cost_of_ovals(mixture.components.beta)
+        return expectation.log_likelihood - cost, log_resp
 
     def _m_step(self, X: FloatArray, log_resp: Any, xp: Any = None) -> None:
         """Update the parameters: `KentDistribution` fits all components in one call."""
         training, mixture = self._training, self._as_mixture()
         moments = self._moments(X, log_resp, mixture)
         total = moments.weight.sum()
-        if training:
-            distribution, n_samples = training.distribution, training.starts.n_samples
-        else:
-            distribution, n_samples = _distribution_of(self._family), len(X)
+        distribution = training.distribution if training else self._distribution()
         components = distribution._fit_moments(
             Moments(moments.sums[: mixture.size]),
-            n_samples,
+            training.data.total_weight if training else len(X),
             mixture.components,
             total_weight=total,
         )
         self._store(Mixture(moments.weight / total, components, mixture.axial))
 
+    def _distribution(self) -> KentDistribution:
+        return KentDistribution(**parameters_of(self._family))
+
     def _moments(self, X: FloatArray, log_resp: Any, mixture: Mixture) -> Moments:
-        """The moments that `_e_step` kept, or else those that `log_resp` describes."""
-        if type(log_resp) is Moments:
-            return log_resp
+        """The moments that `log_resp` carries, or else those that its entries give."""
         training = self._training
-        if training and training.last_e_step and X is training.X:
-            given, then, moments = training.last_e_step
+        if training and X is training.X and getattr(log_resp, "summary", None):
+            then, moments = log_resp.summary
             # The moments of axes depend on the means that the axes were turned to face.
-            moved = mixture.axial and not np.array_equal(
-                then.components.means, mixture.components.means
-            )
-            if log_resp is given and not given.is_computed and not moved:
+            before, now = then.components, mixture.components
+            if not mixture.axial or np.array_equal(before.means, now.means):
                 return moments
         if training and not training.data.in_memory:
             self._refuse_dask()
@@ -246,8 +205,6 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         return tuple(array.copy() for array in arrays)
 
     def _set_parameters(self, params: tuple[FloatArray, ...], xp: Any = None) -> None:
-        if self._training and not self._training.overridden:
-            self._training.finished = True  # only the end of the loop calls this
         weights, kappas, betas, axes = params
         components = Components.create(kappas, betas, axes)
         self._store(Mixture(weights, components, self._family.axial))
@@ -256,9 +213,9 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         return self._family.count_parameters(self._as_mixture())
 
     def _store(self, mixture: Mixture) -> None:
-        """Set the fitted attributes. During EM, that is needed only for a subclass."""
+        """Set the fitted attributes."""
         training, components = self._training, mixture.components
-        if training and not training.overridden:
+        if training and not training.hooked:  # it would slow a small fit by a third
             training.mixture = mixture
             return
         self.weights_ = mixture.weights.copy()
@@ -283,25 +240,19 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
     # Subclasses
 
     def _overrides(self, *hooks: str) -> bool:
-        """Whether any of these hooks, or by default any hook, has been replaced."""
+        """Whether any of these hooks has been replaced."""
         return any(
             getattr(getattr(self, name), "__func__", None)
             is not getattr(BaseKentMixture, name)
-            for name in hooks or _HOOKS
+            for name in hooks
         )
-
-    def _has_own_density(self, training: _Training) -> bool:
-        own = training.overridden and self._overrides(*_DENSITY_HOOKS)
-        if own and not training.data.in_memory:
-            self._refuse_dask()
-        return own
 
     def _rows(self, X: FloatArray) -> Rows:
         """`X`, checked. During a fit to as many rows, it has that fit's weights."""
         X, normalize = self._check_geometry(as_float_rows(X))
-        data = self._training.data if self._training else None
-        in_training = data is not None and data.in_memory and len(data) == len(X)
-        weights = data.rows.weights if in_training else None  # type: ignore[union-attr]
+        training, weights = self._training, None
+        if training and training.data.in_memory and len(training.data) == len(X):
+            weights = training.data.rows.weights
         return Rows(X, weights, normalize, self._n_threads())
 
     def _refuse_dask(self) -> NoReturn:
@@ -311,8 +262,27 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         )
 
 
-def _distribution_of(family: Family) -> KentDistribution:
-    return KentDistribution(**parameters_of(family))
+class _HookedModel(FittedModel):
+    """Asks the hooks of a subclass, where `FittedModel` asks the kernels."""
+
+    @property
+    def n_parameters(self) -> int:
+        return self.estimator._n_parameters()
+
+    def log_density(self, rows: Rows) -> FloatArray:
+        return np.asarray(self._estimate(rows)[0])
+
+    def probabilities(self, rows: Rows) -> FloatArray:
+        return np.exp(self._estimate(rows)[1])
+
+    def labels(self, rows: Rows) -> IntArray:
+        return self._estimate(rows)[1].argmax(axis=1)
+
+    def log_certainty(self, rows: Rows) -> FloatArray:
+        return self._estimate(rows)[1].max(axis=1)
+
+    def _estimate(self, rows: Rows) -> tuple[FloatArray, FloatArray]:
+        return self.estimator._estimate_log_prob_resp(rows.unit_vectors())
 
 
 def _log_responsibilities(rows: Rows, mixture: Mixture) -> LazyArray:
@@ -337,8 +307,7 @@ def _log(weights: FloatArray) -> FloatArray:
         return np.log(weights)
 
 
-def _each_alone(mixture: Mixture) -> Iterator[Mixture]:
-    for index in range(mixture.size):
-        yield Mixture(np.ones(1), mixture.components[index : index + 1], mixture.axial)
-    if mixture.uniform:
-        yield Mixture.of_noise(mixture.axial)
+def _each_alone(mixture: Mixture) -> list[Mixture]:
+    parts = [mixture.components[index : index + 1] for index in range(mixture.size)]
+    parts += [Components.empty()] * mixture.uniform
+    return [Mixture(np.ones(1), part, mixture.axial) for part in parts]

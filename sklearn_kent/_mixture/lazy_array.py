@@ -19,6 +19,7 @@ class LazyArray(NDArrayOperatorsMixin):
     """
 
     dtype = np.dtype(np.float64)
+    summary: Any = None  # what its maker knows of it, until its entries can be changed
 
     def __init__(
         self,
@@ -32,21 +33,17 @@ class LazyArray(NDArrayOperatorsMixin):
 
     @cached_property
     def _array(self) -> FloatArray:
+        self.summary = self._argmax = self._exp = None
         return self._compute()
-
-    @property
-    def is_computed(self) -> bool:
-        """If so, its entries may also have been changed."""
-        return "_array" in vars(self)
 
     def argmax(self, axis: int | None = None, out: Any = None, **kw: Any) -> Any:
         by_row = axis == 1 and out is None and not kw.get("keepdims")
-        if by_row and self._argmax and not self.is_computed:
+        if by_row and self._argmax:
             return self._argmax()
         return self._array.argmax(axis, out, **kw)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *args: Any, **kw: Any) -> Any:
-        if ufunc is np.exp and self._exp and not (kw or self.is_computed):
+        if ufunc is np.exp and self._exp and not kw:
             return self._exp()
         kw = {name: _computed(value) for name, value in kw.items()}
         return getattr(ufunc, method)(*_computed(args), **kw)
