@@ -82,7 +82,7 @@ def evaluate(name: str, model: FittedModel, data: Data, score: float) -> float:
     return math.log(n_samples) * model.n_parameters - 2 * log_likelihood
 
 
-def parameter_penalty(name: str, n_samples: float) -> float:
-    """The mean log density that a parameter must gain on so many samples."""
-    n_samples = max(n_samples, 2)
+def parameter_penalty(criterion: object, n_samples: float) -> float:
+    """The mean log density that a parameter must gain; BIC's if there is no rule."""
+    name, n_samples = str(criterion), max(n_samples, 2)
     return _FIXED_PENALTIES.get(name, math.log(n_samples) / 2) / n_samples

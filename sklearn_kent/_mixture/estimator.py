@@ -155,9 +155,9 @@ default="greedy"
     array([0, 5])
     """
 
-    # A selector sets this to the X and sample_weight that it passes to `fit`, and the
-    # `Data` that it has made of them, so that they are not checked again at every step.
-    _selection_data: tuple[Any, Any, Data] | None = None
+    # A selector sets this while it passes its `arrays` to `fit`, so that they are not
+    # checked again at every step.
+    _selection_data: Data | None = None
 
     _parameter_constraints: dict[str, Any] = {
         **{
@@ -340,7 +340,7 @@ default="greedy"
         limits.check_max_iter(self.max_iter, self.tol)
         starts = Starts(self, data)
         previous = self._warm_start(starts.family)
-        if self._selection_data and data is self._selection_data[2]:
+        if data is self._selection_data:
             self._run_em(starts, previous)  # the selector gives the warnings
             return
         self._warn_of_shares(data)
@@ -350,9 +350,9 @@ default="greedy"
 
     def _check_data(self, X: ArrayLike, sample_weight: ArrayLike | None) -> Data:
         known = self._selection_data
-        if known and X is known[0] and sample_weight is known[1]:
+        if known and X is known.arrays[0] and sample_weight is known.arrays[1]:
             record_columns(self, None)
-            return known[2]
+            return known
         return super()._check_data(X, sample_weight)
 
     def _inherited(self, method: Callable[..., Any], X: ArrayLike) -> Any:

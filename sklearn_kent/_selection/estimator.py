@@ -95,8 +95,8 @@ class StepwiseAICSelector(
     estimators_ : list of KentMixture
         The best mixture of each step, by size. From 8 components on, a step
         without seeds may add several. Above 16,384 rows, a plain `KentMixture` runs
-        EM to its end only on those that could win. The others have ``n_iter_ = 0``;
-        their ``fit`` finishes them.
+        EM to its end only on the winner, or with seeds on that of each step. The others
+        have ``n_iter_ = 0``; their ``fit`` finishes them.
     results_ : dict of ndarray
         A row for each of `estimators_`, in the columns ``n_components``,
         ``n_parameters``, ``log_likelihood``, ``criterion`` and ``seed``: the index
@@ -263,7 +263,7 @@ class StepwiseAICSelector(
         self.estimators_ = estimators
         self.results_ = {
             "n_components": np.array([step.size for step in steps]),
-            "n_parameters": np.array([step.model.n_parameters for step in steps]),
+            "n_parameters": np.array([fit._n_parameters() for fit in estimators]),
             "log_likelihood": np.array([step.log_likelihood for step in steps]),
             "criterion": np.array([step.criterion for step in steps]),
             "seed": np.array([step.seed for step in steps]),

@@ -8,6 +8,7 @@ from warnings import catch_warnings
 
 import numpy as np
 
+from sklearn_kent._base.criteria import parameter_penalty
 from sklearn_kent._checks.limits import COMPONENTS
 from sklearn_kent._core import em
 from sklearn_kent._core.arrays import FloatArray
@@ -18,9 +19,9 @@ from sklearn_kent._search.floating import FloatingSearch
 from sklearn_kent._search.local import LocalSearch
 from sklearn_kent._search.rare import add_rare_clusters
 from sklearn_kent._selection.candidates import Candidate, CandidateFitter
-from sklearn_kent._selection.contest import TIE, Contest
 
 _MOST_TRIALS = 10_000  # seeds times steps; beyond it, `patience` ends the steps
+_TIE = 0.1  # log-likelihoods this close on a sketch are those of one optimum
 
 
 @dataclass(frozen=True)
@@ -28,39 +29,47 @@ class ForwardSelection:
     """Finds the best mixture of each size, and calls `report` with each step."""
 
     fitter: CandidateFitter
-    patience: int = 3
-    max_components: int | None = None
-    report: Callable[[Candidate], None] = lambda step: None
+    patience: int
+    max_components: int | None
+    report: Callable[[Candidate], None]
 
     def by_search(self, rng: np.random.Generator) -> list[Candidate]:
         """Grow until `patience` sizes beyond the best have been tried."""
-        fitter, patience = self.fitter, self.patience
-        min_share = fitter.min_size / fitter.data.total_weight
-        local = LocalSearch(fitter.sketch, fitter.family, rng, min_share=min_share)
-        contest, sizes = Contest(fitter), set[int]()
+        fitter, data, sketch = self.fitter, self.fitter.data, self.fitter.sketch
+        best: dict[int, Candidate] = {}  # of each size
+        tried: set[int] = set()
+
+        def keep(step: Candidate) -> bool:
+            to_beat = best[step.size].criterion if step.size in best else np.inf
+            # There must be a result, so the first is kept even if it is refused.
+            if not best or (step.sound and step.criterion < to_beat):
+                best[step.size] = step
+            return best.get(step.size) is step
+
+        def leader() -> Candidate:
+            return min(best.values(), key=lambda step: (step.criterion, step.size))
 
         def is_patient() -> bool:
-            best = contest.leader.size
-            return sum(size > best for size in sizes) < patience
+            best_size = leader().size
+            return sum(size > best_size for size in tried) < self.patience
 
-        def keep_growing() -> bool:
-            if not is_patient():
-                contest.settle()  # more EM may make a larger mixture the best
-            return is_patient()
-
+        min_share = fitter.min_size / data.total_weight
+        local = LocalSearch(sketch, fitter.family, rng, min_share=min_share)
         search = FloatingSearch(local, bool(fitter.estimator.uniform))
-        path = search.path(fitter.penalty, self._max_size, patience, keep_growing)
-        for mixture in path:
-            sizes.add(mixture.size)
-            # The search may never drop a refused component, so judge the rest alone.
-            step = fitter.without_refused(fitter.screen(mixture))
-            if contest.enter(step):
+        path = search.path(self._penalty, self._max_size, self.patience, is_patient)
+        for start in path:
+            tried.add(start.size)
+            if keep(step := fitter.screen(start)):
                 self.report(step)
-        rare = self._with_rare_clusters(contest.leader)
-        if rare is not None and contest.enter(rare):
-            self.report(rare)
-        contest.settle()
-        return contest.candidates
+
+        # Add the clusters that are too rare to show in the sketch, if any.
+        start = add_rare_clusters(data, sketch, leader().mixture, fitter.family)
+        start = start.take(np.arange(min(start.size, self._max_size)))
+        if start.size > leader().size and keep(step := fitter.screen(start)):
+            self.report(step)
+        while leader().estimator is None:  # it may prove unsound when it is finished
+            keep(fitter.finish(best.pop(leader().size).mixture))
+        return [best[size] for size in sorted(best)]
 
     def from_seeds(self, seeds: FloatArray) -> list[Candidate]:
         """Take the steps of the paper's procedure, each with the best unused seed."""
@@ -68,25 +77,17 @@ class ForwardSelection:
         weights = np.ones(int(fitter.estimator.uniform))
         mixture = Mixture(weights, Components.empty(), fitter.family.axial)
         if fitter.estimator.uniform:
-            steps.append(fitter.finish(fitter.screen(mixture)))
+            steps.append(fitter.finish(mixture))
             self.report(steps[-1])
         unused = list(range(len(seeds)))
         exhaustive = len(seeds) * min(len(seeds), self._max_size) <= _MOST_TRIALS
-        while unused and mixture.size < self._max_size:
-            attempt = partial(self._try_seed, mixture, seeds)
-            contest = Contest(fitter)
-            # scikit-learn's input check sets a warning filter, which threads can leak.
-            with catch_warnings() if fitter.data.rows.n_threads > 1 else nullcontext():
-                trials = thread_map(attempt, unused, fitter.data.rows.n_threads)
-            for step in filter(None, trials):
-                contest.enter(step)
-            contest.settle()
-            if not contest.candidates:
+        while mixture.size < self._max_size:
+            if (step := self._add_best_seed(mixture, seeds, unused)) is None:
                 break
-            steps.append(_best_of_seeds(contest, seeds))
-            self.report(steps[-1])
-            unused.remove(steps[-1].seed)
-            mixture = steps[-1].model.mixture
+            steps.append(step)
+            self.report(step)
+            unused.remove(step.seed)
+            mixture = step.mixture
             n_since_best = len(steps) - 1 - np.argmin([s.criterion for s in steps])
             if not exhaustive and n_since_best >= self.patience:
                 break
@@ -97,16 +98,35 @@ class ForwardSelection:
         n_distinct = len(self.fitter.sketch)
         return min(self.max_components or n_distinct, n_distinct, COMPONENTS.most)
 
-    def _with_rare_clusters(self, best: Candidate) -> Candidate | None:
-        """Add the clusters that are too rare to show in the sketch, if any."""
+    @property
+    def _penalty(self) -> float:
+        """The mean log density that a component must gain on the sketch.
+
+        A search uses this only to decide when to take several steps at once.
+        """
         fitter = self.fitter
-        mixture = add_rare_clusters(
-            fitter.data, fitter.sketch, best.model.mixture, fitter.family
-        )
-        mixture = mixture.take(np.arange(min(mixture.size, self._max_size)))
-        if mixture.size == best.size:
-            return None
-        return fitter.without_refused(fitter.screen(mixture))
+        n_samples = min(fitter.data.total_weight, len(fitter.sketch))
+        n_parameters = fitter.family.n_parameters + 1
+        return n_parameters * parameter_penalty(fitter.criterion, n_samples)
+
+    def _add_best_seed(
+        self, mixture: Mixture, seeds: FloatArray, unused: list[int]
+    ) -> Candidate | None:
+        """Try each unused seed, and finish the best; None if none is sound."""
+        data = self.fitter.data
+        attempt = partial(self._try_seed, mixture, seeds)
+        # scikit-learn's input check sets a warning filter, which threads can leak.
+        with catch_warnings() if data.rows.n_threads > 1 else nullcontext():
+            trials = thread_map(attempt, unused, data.rows.n_threads)
+        sound = {step.seed: step for step in trials if step}
+        tie = _TIE * max(len(data) / settings.SELECTION_ROWS, 1)
+        while sound:
+            step = sound.pop(_best_seed([*sound.values()], seeds, tie))
+            if step.estimator is None:
+                step = self.fitter.finish(step.mixture, step.seed)
+            if step.sound:
+                return step
+        return None
 
     def _try_seed(
         self, mixture: Mixture, seeds: FloatArray, index: int
@@ -126,19 +146,18 @@ class ForwardSelection:
         return None
 
 
-def _best_of_seeds(contest: Contest, seeds: FloatArray) -> Candidate:
-    """The best candidate. A tie goes to the component that is nearest its seed."""
+def _best_seed(steps: list[Candidate], seeds: FloatArray, tie: float) -> int:
+    """That of the best step. A tie goes to the component that is nearest its seed."""
 
     def closeness(step: Candidate) -> float:
-        mixture = step.model.mixture
-        cosine = float(mixture.components.means[-1] @ seeds[step.seed])
-        return abs(cosine) if mixture.axial else cosine
+        cosine = float(step.mixture.components.means[-1] @ seeds[step.seed])
+        return abs(cosine) if step.mixture.axial else cosine
 
-    best = contest.leader
+    best = min(steps, key=lambda step: step.criterion)
     tied = [
         step
-        for step in contest.candidates
-        if abs(step.log_likelihood - best.log_likelihood) <= TIE
-        and step.criterion <= best.criterion + 2 * TIE
+        for step in steps
+        if abs(step.log_likelihood - best.log_likelihood) <= tie
+        and step.criterion <= best.criterion + 2 * tie
     ]
-    return max(tied, key=closeness)
+    return max(tied, key=closeness).seed
