@@ -10,6 +10,7 @@ from sklearn.utils import get_tags
 
 from sklearn_kent._base.chunked_steps import fit_steps, label_lazily, transform_lazily
 from sklearn_kent._base.chunks import as_dask_array, open_chunks
+from sklearn_kent._base.mixture import MixtureEstimator
 from sklearn_kent._base.wrapping import fitted_model, unwrap
 from sklearn_kent._checks.columns import check_order, column_names, record_columns
 from sklearn_kent._mixture.estimator import KentMixture
@@ -164,7 +165,7 @@ def _check_steps(estimator: Any) -> None:
 
 
 def _check_model(estimator: Any) -> None:
-    if not hasattr(estimator, "__kent_fit__"):
+    if not isinstance(estimator, MixtureEstimator):
         raise TypeError(
             f"estimator is a {type(estimator).__name__}, but must be a KentMixture, a "
             "StepwiseAICSelector or a KentClustering, or a Pipeline that ends in one. "

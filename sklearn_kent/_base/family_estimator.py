@@ -1,15 +1,13 @@
 """The base class of the estimators whose parameters choose a `Family` of components."""
 
 import math
-from abc import abstractmethod
 from numbers import Real
 from typing import Any
 
 from sklearn_kent._base.criteria import CriteriaEstimator
 from sklearn_kent._base.data import Data
-from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks.compat import Interval, StrOptions
-from sklearn_kent._core.parameters import LARGEST_KAPPA, Family, Mixture
+from sklearn_kent._core.parameters import LARGEST_KAPPA, Family
 
 # Between these, log(n) / n is positive and falls as n grows.
 _FEWEST_SAMPLES, _MOST_SAMPLES = math.e, 1e300
@@ -29,13 +27,6 @@ class FamilyEstimator(CriteriaEstimator):
     method: str
     isotropic: bool | str
     max_kappa: float
-
-    def __kent_model__(self) -> FittedModel:
-        return FittedModel(self._as_mixture(), self._family, estimator=self)
-
-    @abstractmethod
-    def _as_mixture(self) -> Mixture:
-        """The fitted attributes, in the form that `_core` takes."""
 
     def _family_for(self, n_samples: float) -> Family:
         """The family that the parameters ask for, in a fit to so many samples."""

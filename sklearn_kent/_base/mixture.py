@@ -1,51 +1,18 @@
 """The base class of the estimators that sort rows into components or clusters."""
 
-from abc import abstractmethod
-from typing import Any, TypeVar
+from typing import Any
 
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_kent._base.data import Data
 from sklearn_kent._base.density import DensityEstimator
-from sklearn_kent._checks.compat import fit_context
 from sklearn_kent._core.arrays import FloatArray, IntArray
-
-_Self = TypeVar("_Self", bound="MixtureEstimator")
 
 
 class MixtureEstimator(DensityEstimator):
-    """Subclasses supply ``__kent_fit__`` and ``__kent_model__``."""
+    """Labels rows by the fitted model, and draws labelled ones."""
 
     random_state: Any
-
-    @fit_context(prefer_skip_nested_validation=True)
-    def fit(
-        self: _Self,
-        X: ArrayLike,
-        y: None = None,
-        sample_weight: ArrayLike | None = None,
-    ) -> _Self:
-        """Fit the model.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 3)
-            Unit vectors.
-        y : None
-            Ignored.
-        sample_weight : array-like of shape (n_samples,), default=None
-            How many times each row counts, unless the estimator has a
-            `weight_type` that says otherwise.
-
-        Returns
-        -------
-        self : estimator
-            The fitted estimator.
-        """
-        with self._all_or_nothing():
-            self.__kent_fit__(self._check_data(X, sample_weight))
-        return self
 
     def fit_predict(
         self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
@@ -125,13 +92,6 @@ class MixtureEstimator(DensityEstimator):
         if random_state is None:
             random_state = self._own_random_state()
         return self.__kent_model__().sample(n_samples, random_state)
-
-    @abstractmethod
-    def __kent_fit__(self, data: Data) -> None:
-        """Fit data that have been checked, in memory or on Dask."""
-
-    def _check_data(self, X: ArrayLike, sample_weight: ArrayLike | None) -> Data:
-        return Data(self._check_rows(X, sample_weight, reset=True))
 
     def _own_random_state(self) -> Any:
         return self.random_state

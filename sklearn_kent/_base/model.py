@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sklearn_kent._checks.data import (
-    as_generator,
-)
+from sklearn_kent._checks.data import as_generator
 from sklearn_kent._checks.limits import SAMPLES, check_n_samples
 from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.parameters import Family, Mixture

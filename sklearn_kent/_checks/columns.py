@@ -2,7 +2,7 @@
 
 The messages begin as scikit-learn's do, because its common checks and users' warning
 filters look for those words. Its own check cannot be used: it needs an estimator, which
-a batch or a Dask chunk lacks, and some of its releases see no names in a pyarrow table.
+a batch or a Dask chunk lacks, and release 1.7 sees no names in a table of polars 2.
 """
 
 from typing import Any
@@ -61,19 +61,8 @@ def check_names(X: Any, fitted: Names | None, owner: str) -> None:
 
 def check_order(names: Names | None, fitted: Names | None) -> None:
     """Refuse names that differ from those of the fit, if both are known."""
-    if names is not None and fitted is not None and list(names) != list(fitted):
-        raise ValueError(_mismatch(names, fitted))
-
-
-def check_count(count: int, fitted: int, owner: str) -> None:
-    if count != fitted:
-        raise ValueError(
-            f"X has {count} features, but {owner} is expecting {fitted} features as "
-            "input."
-        )
-
-
-def _mismatch(names: Names, fitted: Names) -> str:
+    if names is None or fitted is None or list(names) == list(fitted):
+        return
     differences = {
         "unseen at fit time": sorted({*names} - {*fitted}),
         "seen at fit time, yet now missing": sorted({*fitted} - {*names}),
@@ -85,4 +74,12 @@ def _mismatch(names: Names, fitted: Names) -> str:
             lines += [f"Feature names {kind}:", *(f"- {name}" for name in shown)]
     if len(lines) == 1:
         lines.append("Feature names must be in the same order as they were in fit.")
-    return "\n".join([*lines, f"Pass the columns {list(fitted)}."])
+    raise ValueError("\n".join([*lines, f"Pass the columns {list(fitted)}."]))
+
+
+def check_count(count: int, fitted: int, owner: str) -> None:
+    if count != fitted:
+        raise ValueError(
+            f"X has {count} features, but {owner} is expecting {fitted} features as "
+            "input."
+        )

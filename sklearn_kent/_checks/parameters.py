@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn_kent._checks.data import LENGTH_TOLERANCE, as_floats, check_directions
 from sklearn_kent._core.arrays import FloatArray
 from sklearn_kent._core.frames import frames_from
-from sklearn_kent._core.parameters import LARGEST_KAPPA
+from sklearn_kent._core.parameters import LARGEST_KAPPA, Components
 
 
 def check_shape(values: ArrayLike, shape: tuple[int, ...], name: str) -> FloatArray:
@@ -51,6 +51,16 @@ def check_kappa_beta(
             "density would have two modes. Lower beta or raise kappa."
         )
     return kappa, np.minimum(beta, kappa / 2)
+
+
+def check_components(
+    kappas: ArrayLike, betas: ArrayLike, axes: ArrayLike
+) -> Components:
+    shape = (as_floats(kappas, "kappas").size,)
+    kappa, beta = check_kappa_beta(
+        check_shape(kappas, shape, "kappas"), check_shape(betas, shape, "betas")
+    )
+    return Components.create(kappa, beta, check_axes(axes, len(kappa), "axes"))
 
 
 def check_means(means: ArrayLike, n_components: int, name: str) -> FloatArray:

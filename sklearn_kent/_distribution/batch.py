@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from sklearn_kent._base.estimator import with_format, without_format
 from sklearn_kent._checks.columns import Names, check_names, record_columns
-from sklearn_kent._checks.data import as_floats, as_generator, check_directions
+from sklearn_kent._checks.data import as_generator, check_directions
 from sklearn_kent._checks.limits import SAMPLES, Limit, check_n_samples
-from sklearn_kent._checks.parameters import check_axes, check_kappa_beta, check_shape
+from sklearn_kent._checks.parameters import check_components
 from sklearn_kent._core import pairs
 from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.parameters import Components
@@ -75,26 +75,17 @@ class KentBatch:
         axial: bool = False,
         groups: ArrayLike | None = None,
     ):
-        count = as_floats(kappas, "kappas").size
-        kappa, beta = check_kappa_beta(
-            check_shape(kappas, (count,), "kappas"),
-            check_shape(betas, (count,), "betas"),
-        )
+        self._components = check_components(kappas, betas, axes)
+        count = len(self._components)
         if not isinstance(axial, bool | np.bool_):
             raise TypeError(f"axial is {axial!r}, but must be True or False.")
-        self._components = Components.create(
-            kappa, beta, check_axes(axes, count, "axes")
-        )
         self._groups = np.arange(count)
         if groups is not None and count:
             self._groups = labels.check_distinct(groups, count)
         # What `batch[i]` needs: the parameters of its estimator, the number of samples
         # that it was fitted to, and the names of their columns.
-        max_kappa = float(kappa.max(initial=1e6))
-        self._parameters: dict[str, Any] = {
-            "axial": bool(axial),
-            "max_kappa": max_kappa,
-        }
+        largest = float(self.kappas.max(initial=1e6))
+        self._parameters: dict[str, Any] = {"axial": bool(axial), "max_kappa": largest}
         self._sizes: FloatArray = np.zeros(count)
         self._feature_names: Names | None = None
 
@@ -260,7 +251,13 @@ class KentBatch:
         divergence : ndarray of shape (len(self),) or (len(self), len(other))
             ``KL(self || other)``, in nats.
         """
-        second = as_batch(other)
+        second = other._as_batch() if hasattr(other, "_as_batch") else other
+        if not isinstance(second, KentBatch):
+            raise TypeError(
+                f"other is a {type(other).__name__}, but must be a KentDistribution or "
+                "a KentBatch. For a mixture, average the difference of score_samples "
+                "over a large sample."
+            )
         first_index, second_index = np.arange(len(self)), np.arange(len(second))
         if pairwise:
             _PAIRS.check(len(self) * len(second), "The number of pairs")
@@ -377,19 +374,6 @@ class KentBatch:
             )
         for start in range(0, len(index), _BLOCK):
             yield index[start : start + _BLOCK], rows[start : start + _BLOCK]
-
-
-def as_batch(other: Any) -> KentBatch:
-    """A batch as it is, or a fitted distribution as a batch of one."""
-    if isinstance(other, KentBatch):
-        return other
-    if not hasattr(other, "_as_batch"):
-        raise TypeError(
-            f"other is a {type(other).__name__}, but must be a KentDistribution or a "
-            "KentBatch. For a mixture, average the difference of score_samples over a "
-            "large sample."
-        )
-    return other._as_batch()
 
 
 def _read_only(array: Any) -> Any:

@@ -11,13 +11,9 @@ from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_kent._base.data import Data
-from sklearn_kent._base.family_estimator import (
-    FamilyEstimator,
-    oval_cost,
-    parameters_of,
-)
+from sklearn_kent._base.family_estimator import FamilyEstimator, parameters_of
+from sklearn_kent._base.model import FittedModel
 from sklearn_kent._checks.columns import Names, record_columns
-from sklearn_kent._checks.compat import fit_context
 from sklearn_kent._checks.data import check_directions
 from sklearn_kent._checks.degenerate import warn_if_degenerate
 from sklearn_kent._checks.parameters import check_kappa_beta, check_shape
@@ -230,41 +226,6 @@ class KentDistribution(FamilyEstimator):
         (kappa,), (beta,) = ellipses.shapes_of_ellipses(major, minor, level, 1)
         return cls.from_parameters(kappa, beta, mean, major_axis)
 
-    @fit_context(prefer_skip_nested_validation=True)
-    def fit(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
-    ) -> KentDistribution:
-        """Estimate the parameters.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 3)
-            Unit vectors.
-        y : None
-            Ignored.
-        sample_weight : array-like of shape (n_samples,), default=None
-            How many times each row counts.
-
-        Returns
-        -------
-        self : KentDistribution
-            The fitted estimator.
-        """
-        with self._all_or_nothing():
-            rows = self._check_rows(X, sample_weight, reset=True)
-            self._warn_of_shares(Data(rows))
-            family = self._family_for(rows.total_weight)
-            if self.axial:
-                fit, sketch = self._fit_axes(rows, rows.total_weight)
-            else:
-                sketch = Sketch.quick(rows, CHECK_ROWS)
-                fit = self._fit_moments(rows.moments(), rows.total_weight)
-            axes = frames.with_standard_signs(fit.axes, axial=self.axial)
-            self._store(float(fit.kappa[0]), float(fit.beta[0]), axes[0], family)
-            mixture = Mixture(np.ones(1), fit, self.axial)
-            warn_if_degenerate(sketch, len(rows), mixture, family)
-        return self
-
     def fit_groups(
         self, X: ArrayLike, groups: ArrayLike, sample_weight: ArrayLike | None = None
     ) -> KentBatch:
@@ -312,12 +273,12 @@ class KentDistribution(FamilyEstimator):
         """
         self._validate_params()
         estimator = clone(self)
-        rows = estimator._check_rows(X, sample_weight, reset=True)
-        names, codes = labels.encode(groups, len(rows))
-        estimator._warn_of_shares(Data(rows))
-        grouped = GroupedRows(rows, codes, len(names))
+        data = estimator._check_data(X, sample_weight)
+        names, codes = labels.encode(groups, len(data))
+        estimator._warn_of_shares(data)
+        grouped = GroupedRows(data.rows, codes, len(names))
         fits = fit_each(estimator, grouped)
-        warn_of_groups(grouped, names, fits, self._family_for(rows.total_weight))
+        warn_of_groups(grouped, names, fits, self._family_for(data.total_weight))
         axes = frames.with_standard_signs(fits.axes, axial=self.axial)
         fits.table[:, AXES] = axes.reshape(-1, 9)
         return KentBatch._of_fits(estimator, fits, names, grouped.sizes)
@@ -389,39 +350,33 @@ class KentDistribution(FamilyEstimator):
         check_is_fitted(self)
         return self.__kent_model__().sample(n_samples, random_state)[0]
 
+    def __kent_fit__(self, data: Data) -> None:
+        """Fit valid data in memory, and warn if the result is degenerate."""
+        self._warn_of_shares(data)
+        rows, family = data.rows, self._family_for(data.total_weight)
+        if self.axial:
+            fit, sketch = self._fit_axes(rows, data.total_weight)
+        else:
+            sketch = Sketch.quick(rows, CHECK_ROWS)
+            fit = self._fit_moments(rows.moments(), data.total_weight)
+        axes = frames.with_standard_signs(fit.axes, axial=self.axial)
+        self._store(float(fit.kappa[0]), float(fit.beta[0]), axes[0], family)
+        mixture = Mixture(np.ones(1), fit, self.axial)
+        warn_if_degenerate(sketch, len(rows), mixture, family)
+
     def _fit_moments(
         self,
         moments: Moments,
-        n_samples: float | FloatArray,
+        n_samples: float,
         start: Components | None = None,
-        *,
         total_weight: float | None = None,
     ) -> Components:
         """Fit a distribution to each set of weighted moments, in one call.
 
-        This is the M-step of `KentMixture`. The estimator is left unchanged.
-
-        Parameters
-        ----------
-        moments : Moments
-            One set for each distribution.
-        n_samples : float or ndarray of shape (n_sets,)
-            The sample size by which ``isotropic="auto"`` prices an oval: one number
-            if the sets are parts of one sample, or one for each separate sample.
-        start : Components, default=None
-            Where to climb from. With none, the highest maximum is sought.
-        total_weight : float, default=None
-            That of the one sample, if some of it is in none of the sets.
+        This is the M-step of `KentMixture`. The sets are parts of one sample, by whose
+        `n_samples` ``isotropic="auto"`` prices an oval. The estimator is unchanged.
         """
-        if isinstance(n_samples, np.ndarray):
-            # One price must serve all sets, so scale each set's weight to suit it.
-            family = self._family_for(n_samples.max())
-            scale = 1 / moments.weight
-            if family.oval_cost:
-                scale *= family.oval_cost / np.array([*map(oval_cost, n_samples)])
-            moments, total_weight = Moments(moments.sums * scale[:, None]), 1.0
-        else:
-            family = self._family_for(n_samples)
+        family = self._family_for(n_samples)
         return mle.estimate(moments, family, start, total_weight=total_weight)
 
     def _fit_axes(self, rows: Rows, n_samples: float) -> tuple[Components, Sketch]:
@@ -450,11 +405,11 @@ class KentDistribution(FamilyEstimator):
         else:
             self.condition_number_ = np.inf if beta else 1.0
 
-    def _as_mixture(self) -> Mixture:
-        component = Components.create(
-            np.array([self.kappa_]), np.array([self.beta_]), self.axes_[None]
-        )
-        return Mixture(np.ones(1), component, self._family.axial)
+    def __kent_model__(self) -> FittedModel:
+        kappa, beta = np.array([self.kappa_]), np.array([self.beta_])
+        component = Components.create(kappa, beta, self.axes_[None])
+        mixture = Mixture(np.ones(1), component, self._family.axial)
+        return FittedModel(mixture, self._family, estimator=self)
 
 
 def distributions_of(

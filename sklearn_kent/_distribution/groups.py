@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from sklearn.base import clone
 
+from sklearn_kent._base.family_estimator import oval_cost
 from sklearn_kent._core import kernels
 from sklearn_kent._core.arrays import BoolArray, FloatArray, IntArray
 from sklearn_kent._core.moments import LINEAR, Moments, principal_axes
@@ -65,14 +66,6 @@ class GroupedRows:
         codes = self.codes if where is True else self.codes[where]
         return np.bincount(codes, minlength=self.count)
 
-    def subset(self, chosen: BoolArray) -> GroupedRows:
-        """The chosen groups alone, counted from 0 again."""
-        kept = np.flatnonzero(chosen[self.codes])
-        rows = replace(self.rows[kept], weight_unit=self.rows.weight_unit)
-        return GroupedRows(
-            rows, (np.cumsum(chosen) - 1)[self.codes[kept]], int(chosen.sum())
-        )
-
     def _sums(self, weights: FloatArray | None) -> FloatArray:
         X, normalize = self.rows.X, self.rows.normalize
         return kernels.sum_groups(X, weights, normalize, self.codes, self.count)
@@ -85,15 +78,30 @@ class GroupedRows:
 
 def fit_each(estimator: KentDistribution, groups: GroupedRows) -> Components:
     """Fit every group. One with no weight gets the uniform distribution."""
-    if not (alive := groups.moments.weight > 0).all():
+    rows, empty = groups.rows, groups.moments.weight == 0
+    if rows.weights is not None and empty.any():
+        # Their rows borrow a weight, so that all groups can be fitted alike.
+        lent = replace(rows, weights=rows.weights + empty[groups.codes])
+        fits = fit_each(estimator, replace(groups, rows=lent))
         uniform = Components.create(np.zeros(1), np.zeros(1), np.eye(3)[None])
-        fits = fit_each(estimator, groups.subset(alive))
-        return uniform[np.zeros(groups.count, np.intp)].replace(
-            np.flatnonzero(alive), fits
-        )
+        return fits.replace(np.flatnonzero(empty), uniform)
     if estimator.axial:
         return _fit_axes(estimator, groups)
-    return estimator._fit_moments(groups.moments, groups.sizes)
+    return _fit(estimator, groups.moments, groups.sizes)
+
+
+def _fit(
+    estimator: KentDistribution,
+    moments: Moments,
+    sizes: FloatArray,
+    start: Components | None = None,
+) -> Components:
+    """The M-step of separate samples. It has one price for all ovals, so scale them."""
+    scale = 1 / moments.weight
+    if estimator.isotropic == "auto":
+        scale *= oval_cost(sizes.max()) / np.array([*map(oval_cost, sizes)])
+    scaled = Moments(moments.sums * scale[:, None])
+    return estimator._fit_moments(scaled, sizes.max(), start, total_weight=1.0)
 
 
 def _fit_axes(estimator: KentDistribution, groups: GroupedRows) -> Components:
@@ -104,7 +112,7 @@ def _fit_axes(estimator: KentDistribution, groups: GroupedRows) -> Components:
     compact &= np.linalg.norm(moments.mean, axis=1) >= _LEAST_MEAN_COSINE
 
     exact = clone(estimator).set_params(method="mle")
-    fits = exact._fit_moments(moments, sizes)
+    fits = _fit(exact, moments, sizes)
     for _ in range(_MAX_ITERATIONS):
         # The E-step: the expected sign of an axis is tanh(kappa x3).
         signs = np.tanh(groups.project(fits.kappa[:, None] * fits.means))
@@ -112,9 +120,9 @@ def _fit_axes(estimator: KentDistribution, groups: GroupedRows) -> Components:
         moved = np.abs(moments.mean - previous.mean).max(axis=1) > _SETTLED
         if not len(index := np.flatnonzero(compact & moved)):
             break
-        climbed = exact._fit_moments(moments[index], sizes[index], fits[index])
+        climbed = _fit(exact, moments[index], sizes[index], fits[index])
         fits = fits.replace(index, climbed)
-    fits = estimator._fit_moments(moments, sizes, fits)
+    fits = _fit(estimator, moments, sizes, fits)
 
     index = np.flatnonzero(~compact)
     searched = [estimator._fit_axes(groups.rows_of(i), sizes[i])[0] for i in index]

@@ -20,14 +20,9 @@ from sklearn_kent._checks.columns import Names, check_names, record_columns
 from sklearn_kent._checks.compat import BaseMixture, Interval, StrOptions
 from sklearn_kent._checks.data import as_float_rows
 from sklearn_kent._checks.degenerate import warn_if_degenerate
-from sklearn_kent._checks.parameters import (
-    check_axes,
-    check_kappa_beta,
-    check_mixing_weights,
-    check_shape,
-)
+from sklearn_kent._checks.parameters import check_components, check_mixing_weights
 from sklearn_kent._core.arrays import FloatArray, IntArray
-from sklearn_kent._core.parameters import Components, Family, Mixture
+from sklearn_kent._core.parameters import Family, Mixture
 from sklearn_kent._distribution.estimator import KentDistribution, distributions_of
 from sklearn_kent._mixture.hooks import BaseKentMixture
 from sklearn_kent._mixture.starts import Starts
@@ -270,18 +265,14 @@ default="greedy"
         >>> round(round_one.aic([[0, 0, 1]]), 2)  # 2 * 3 - 2 * log(50 / 2 pi)
         1.85
         """
-        size = int(np.size(kappas))
-        uniform = int(np.size(weights)) == size + 1
-        kappas, betas = check_kappa_beta(
-            check_shape(kappas, (size,), "kappas"), check_shape(betas, (size,), "betas")
-        )
-        components = Components.create(kappas, betas, check_axes(axes, size, "axes"))
+        components = check_components(kappas, betas, axes)
+        size, uniform = len(components), np.size(weights) == len(components) + 1
         weights = check_mixing_weights(weights, size + uniform, "weights")
         mixture = cls(size, uniform=uniform, axial=bool(axial), isotropic=isotropic)
-        mixture.max_kappa = float(kappas.max(initial=mixture.max_kappa))
+        mixture.max_kappa = float(components.kappa.max(initial=mixture.max_kappa))
         mixture._validate_params()
         family = mixture._family_for(n_samples=0)
-        if family.isotropic and betas.any():
+        if family.isotropic and components.beta.any():
             raise ValueError(
                 "betas is not zero, but isotropic=True fixes beta at 0. Use "
                 'isotropic="auto" if only some components are round.'

@@ -1,8 +1,5 @@
 """The ``*_init`` parameters of a mixture: starting values that the user gives."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -22,21 +19,12 @@ from sklearn_kent._core.parameters import Components, Mixture
 _COMPLETE_START = ("weights_init", "axes_init", "kappas_init", "betas_init")
 
 
-@dataclass(frozen=True)
 class InitialValues:
-    """The starting values that a user gave; the rest are None."""
+    """The ``*_init`` parameters of a `KentMixture`, checked. Any may be None."""
 
-    weights: FloatArray | None
-    means: FloatArray | None
-    axes: FloatArray | None
-    kappas: FloatArray | None
-    betas: FloatArray | None
-
-    @classmethod
-    def of(cls, estimator: Any) -> InitialValues:
-        """Check the ``*_init`` parameters of a `KentMixture`."""
+    def __init__(self, estimator: Any):
         try:
-            return cls._check(estimator)
+            self._read(estimator, int(estimator.n_components))
         except ValueError as error:
             if any(getattr(estimator, name) is None for name in _COMPLETE_START):
                 raise
@@ -47,10 +35,7 @@ class InitialValues:
                 f"the selector found. Clear them with set_params({cleared})."
             ) from None
 
-    @classmethod
-    def _check(cls, estimator: Any) -> InitialValues:
-        size = int(estimator.n_components)
-
+    def _read(self, estimator: Any, size: int) -> None:
         def checked(name: str, rule: Any, count: int = size) -> FloatArray | None:
             value = getattr(estimator, name)
             return None if value is None else rule(value, count, name)
@@ -58,26 +43,24 @@ class InitialValues:
         def concentrations(values: Any, count: int, name: str) -> FloatArray:
             return check_concentration(check_shape(values, (count,), name), name)
 
-        weights = checked(
-            "weights_init", check_mixing_weights, size + bool(estimator.uniform)
-        )
-        means = checked("means_init", check_means)
-        axes = checked("axes_init", check_axes)
-        kappas = checked("kappas_init", concentrations)
-        betas = checked("betas_init", concentrations)
-        if kappas is not None and betas is not None:
-            kappas, betas = check_kappa_beta(kappas, betas)
+        n_weights = size + bool(estimator.uniform)
+        self.weights = checked("weights_init", check_mixing_weights, n_weights)
+        self.means = checked("means_init", check_means)
+        self.axes = checked("axes_init", check_axes)
+        self.kappas = checked("kappas_init", concentrations)
+        self.betas = checked("betas_init", concentrations)
+        if self.kappas is not None and self.betas is not None:
+            self.kappas, self.betas = check_kappa_beta(self.kappas, self.betas)
         all_round = estimator.isotropic and estimator.isotropic != "auto"
-        if all_round and betas is not None and betas.any():
+        if all_round and self.betas is not None and self.betas.any():
             raise ValueError(
                 "betas_init is not zero, but isotropic=True fixes beta at 0. Drop one "
                 "of the two."
             )
-        if axes is not None:
-            if means is not None:
-                _check_agreement(means, axes[:, :, 2], estimator.axial)
-            means = axes[:, :, 2]
-        return cls(weights, means, axes, kappas, betas)
+        if self.axes is not None:
+            if self.means is not None:
+                _check_agreement(self.means, self.axes[:, :, 2], estimator.axial)
+            self.means = self.axes[:, :, 2]
 
     def complete(self, axial: bool) -> Mixture | None:
         """The start that the values describe, if none is missing."""

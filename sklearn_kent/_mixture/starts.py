@@ -1,7 +1,5 @@
 """Where the EM of a mixture starts: from the data, the user's values, or both."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -30,7 +28,7 @@ class Starts:
     def __init__(self, estimator: Any, data: Data):
         self.size = COMPONENTS.check(estimator.n_components, "n_components")
         self.uniform, self.method = bool(estimator.uniform), estimator.init_params
-        self.given = InitialValues.of(estimator)
+        self.given = InitialValues(estimator)
         if not (self.size or self.uniform):
             raise ValueError(
                 "n_components is 0, which leaves no component at all. Use at least 1, "
