@@ -28,7 +28,7 @@ from sklearn_kent._distribution.estimator import KentDistribution
 from sklearn_kent._mixture.lazy_array import LazyArray
 from sklearn_kent._mixture.starts import Starts
 
-_HOOKS = [
+_HOOKS = ["_compute_lower_bound"] + [  # the loop calls that one without declaring it
     name
     for name, value in vars(BaseMixture).items()
     if callable(value) and name.startswith("_") and not name.startswith("__")
@@ -46,6 +46,7 @@ class _Training:
     starts: Starts
     distribution: KentDistribution  # supplies the M-step
     hooked: bool  # whether a subclass has replaced any hook
+    finished: bool = False  # whether only the loop's last E-step remains
     mixture: Mixture | None = None  # the present parameters, unless `hooked`
     means: FloatArray | None = None  # as last stored, to tell if a hook moved them
 
@@ -73,11 +74,11 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
 
         # The loop would forget the columns, and overflow NumPy's narrow integers.
         names = "feature_names_in_", "n_features_in_", "max_iter", "verbose_interval"
-        kept = {name: value for name, value in vars(self).items() if name in names}
+        kept = {name: getattr(self, name) for name in names if hasattr(self, name)}
         self.__dict__.update({name: int(kept[name]) for name in names[2:]})
-        self.__dict__.pop("n_iter_", None)  # its return marks the end of the loop
         self._family = starts.family
-        self._training = _Training(X, data, starts, self._distribution(), hooked)
+        distribution = KentDistribution(**parameters_of(starts.family))
+        self._training = _Training(X, data, starts, distribution, hooked)
         if previous is not None:
             self._store(previous)
         BaseMixture.fit_predict(self, X)
@@ -119,12 +120,13 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
             log_density, log_resp = self._estimate_log_prob_resp(X)
             cost = self._family.cost_of_ovals(mixture.components.beta)
             return self._rows(X).average(log_density) - cost, log_resp
-        log_resp = _log_responsibilities(Rows(X), mixture)
-        if hasattr(self, "n_iter_"):  # the loop has ended, and this only labels X
-            return self.lower_bound_, log_resp
-        expectation = training.data.expect(mixture)
+        if training.finished:  # this step only labels X, and `fit` discards the labels
+            return np.nan, X
+        expectation, rows = training.data.expect(mixture), Rows(X)
+        log_resp = _log_responsibilities(rows, mixture)
         if not training.data.in_memory:
-            log_resp = LazyArray(log_resp.shape, self._refuse_dask)
+            labels = partial(rows.labels, mixture)
+            log_resp = LazyArray(log_resp.shape, self._refuse_dask, labels)
         log_resp.summary = mixture, expectation.moments
         cost = training.starts.family.cost_of_ovals(mixture.components.beta)
         return expectation.log_likelihood - cost, log_resp
@@ -134,17 +136,15 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         training, mixture = self._training, self._as_mixture()
         moments = self._moments(X, log_resp, mixture)
         total = moments.weight.sum()
-        distribution = training.distribution if training else self._distribution()
+        if training:
+            distribution, n_samples = training.distribution, training.data.total_weight
+        else:
+            distribution = KentDistribution(**parameters_of(self._family))
+            n_samples = len(X)
         components = distribution._fit_moments(
-            Moments(moments.sums[: mixture.size]),
-            training.data.total_weight if training else len(X),
-            mixture.components,
-            total_weight=total,
+            Moments(moments.sums[: mixture.size]), n_samples, mixture.components, total
         )
         self._store(Mixture(moments.weight / total, components, mixture.axial))
-
-    def _distribution(self) -> KentDistribution:
-        return KentDistribution(**parameters_of(self._family))
 
     def _moments(self, X: FloatArray, log_resp: Any, mixture: Mixture) -> Moments:
         """The moments that `log_resp` carries, or else those that its entries give."""
@@ -205,6 +205,8 @@ class BaseKentMixture(FamilyEstimator, BaseMixture):
         return tuple(array.copy() for array in arrays)
 
     def _set_parameters(self, params: tuple[FloatArray, ...], xp: Any = None) -> None:
+        if self._training and not self._training.hooked:
+            self._training.finished = True  # only the end of the loop calls this
         weights, kappas, betas, axes = params
         components = Components.create(kappas, betas, axes)
         self._store(Mixture(weights, components, self._family.axial))

@@ -233,6 +233,20 @@ def test_a_progress_hook_sees_every_iteration():
     assert_allclose(seen[-1][1], mixture.weights_)
 
 
+@pytest.mark.parametrize(
+    "hook", ["_e_step", "_m_step", "_compute_lower_bound", "_get_parameters"]
+)
+def test_any_one_hook_sees_the_present_parameters(hook):
+    seen = []
+
+    def watch(self, *arguments, **options):
+        seen.append(self.means_.shape)
+        return getattr(KentMixture, hook)(self, *arguments, **options)
+
+    type("Watched", (KentMixture,), {hook: watch})(3, random_state=0).fit(X)
+    assert set(seen) == {(3, 3)}
+
+
 def test_hooks_that_pass_log_resp_on_run_on_a_dask_array():
     fitted = distributed.fit(Broad(3, random_state=0), da.from_array(X, chunks=100))
     assert_same_fit(fitted, Broad(3, random_state=0).fit(X), 1e-8)

@@ -224,7 +224,7 @@ def test_a_few_heavy_readings_are_a_set_only_as_repeats(X):
 
 
 @pytest.mark.parametrize("seeds", [None, SEEDS])
-def test_on_many_rows_only_contenders_are_finished_and_results_stay_true(seeds):
+def test_on_many_rows_only_the_winner_is_finished_and_results_stay_true(seeds):
     X = three_clusters().sample(20_000, 0)[0]
     selector = StepwiseAICSelector(
         seed_directions=seeds, criterion="bic", max_components=4, random_state=0
