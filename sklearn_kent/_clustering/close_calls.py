@@ -18,12 +18,11 @@ def rivals(
     """
     sketch = evidence.sketch
     noise = (
-        np.append(chosen.labels == NOISE, True)
-        @ sketch.rows.posterior(chosen.mixture)[1]
+        np.append(chosen.labels == NOISE, True) @ sketch.posterior(chosen.mixture)[1]
     )
     partitions = []
     for mixture in mixtures:
-        claims = sketch.rows.posterior(mixture)[1][:-1]
+        claims = sketch.posterior(mixture)[1][:-1]
         mostly_noise = claims @ (sketch.shares * (noise - 0.5)) > 0
         each_alone = Partition(mixture, np.arange(mixture.size)).as_noise(mostly_noise)
         partitions.append(join_overlapping(each_alone, evidence))

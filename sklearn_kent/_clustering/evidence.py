@@ -38,7 +38,9 @@ class Evidence:
         return self.n_samples * squares / squares.sum()
 
     def log_likelihood(self, mixture: Mixture) -> float:
-        return self.n_samples * self.sketch.rows.expect(mixture).log_likelihood
+        return self.n_samples * float(
+            self.sketch.posterior(mixture)[0] @ self.sketch.shares
+        )
 
     def cost(self, mixture: Mixture) -> float:
         """The log of the prior's volume over the posterior's.
@@ -70,7 +72,7 @@ class Evidence:
         """How many samples a reading counts for, within each Kent component."""
         if not np.ptp(self.sketch.weights):
             return np.ones(mixture.size)
-        claims = self.sketch.rows.posterior(mixture)[1][:-1] + 1e-100
+        claims = self.sketch.posterior(mixture)[1][:-1] + 1e-100
         return claims @ self.variances / (claims @ self.sketch.shares * self.n_samples)
 
 

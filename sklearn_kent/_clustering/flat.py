@@ -27,7 +27,7 @@ class FlatRival:
 
     def __init__(self, mixture: Mixture, evidence: Evidence):
         self._mixture, self._evidence = mixture, evidence
-        self._log_density, self._claims = evidence.sketch.rows.posterior(mixture)
+        self._log_density, self._claims = evidence.sketch.posterior(mixture)
 
     def field(self) -> BoolArray:
         """The lowest components, if they only fill the area that was observed."""

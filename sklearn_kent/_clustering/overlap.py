@@ -16,7 +16,7 @@ def join_overlapping(partition: Partition, evidence: Evidence) -> Partition:
     """
     if partition.n_clusters < 2:
         return partition
-    claims = evidence.sketch.rows.posterior(partition.mixture)[1][:-1]
+    claims = evidence.sketch.posterior(partition.mixture)[1][:-1]
     claims = partition.members @ claims * evidence.sketch.shares
     roots = _roots(claims)
     overlap = np.triu(roots @ roots.T, 1)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import BoolArray, FloatArray
 from sklearn_kent._core.parameters import Components, Mixture
 from sklearn_kent._core.rows import Rows
 
@@ -16,6 +16,7 @@ _N_NEIGHBORS = 12  # of each component; paths to others would lead through these
 # Where a leg of a path is sampled: most densely at its ends, since one component may
 # be a thousand times narrower than the other.
 _STEPS = 1 / (1 + np.exp(-np.sinh(np.linspace(-2.7, 2.7, 65))))
+_BLENDS = np.column_stack([1 - _STEPS, _STEPS])
 _TINY = 1e-9
 
 
@@ -26,14 +27,15 @@ class Saddles(NamedTuple):
     position: FloatArray  # (n_components, n_components, 3)
 
 
-def find_saddles(mixture: Mixture) -> Saddles:
+def find_saddles(mixture: Mixture, wanted: BoolArray) -> Saddles:
     """Follow two paths between neighbours: straight, and by where they overlap most.
 
     The second keeps to a bent ridge. Between distant components the density is not
-    followed, and the lesser of their own two terms stands in for it.
+    followed, and the lesser of their own two terms stands in for it. Pairs that the
+    symmetric matrix `wanted` leaves out get -inf.
     """
     components, size = mixture.components, mixture.size
-    first, second = np.triu_indices(size, 1)
+    first, second = np.nonzero(np.triu(wanted, 1))
     start, end = components.means[first], components.means[second]
     if mixture.axial:
         end = end * np.where(_dot(start, end) < 0, -1, 1)[:, None]
@@ -43,24 +45,28 @@ def find_saddles(mixture: Mixture) -> Saddles:
     overlap = np.linalg.solve(near + far, pull)[:, :, 0]
     # Opposite means have no one arc between them, so lean towards a major axis.
     lean = _TINY * components.axes[first, :, 0]
-    overlap, middle = _unit(overlap + lean), _unit(start + end + lean)
+    position, middle = _unit(overlap + lean), _unit(start + end + lean)
 
     tops = log_heights(mixture)
     lowest = np.minimum(
-        tops[first] - _squared_distance(overlap - start, near) / 2,
-        tops[second] - _squared_distance(overlap - end, far) / 2,
+        tops[first] - _squared_distance(position - start, near) / 2,
+        tops[second] - _squared_distance(position - end, far) / 2,
     )
-    rank = np.argsort(np.argsort(-_symmetric(lowest, np.full(size, -np.inf))))
-    close = np.minimum(rank, rank.T)[first, second] < _N_NEIGHBORS
-    position = overlap.copy()
+    lows, positions = np.full((size, size), -np.inf), np.zeros((size, size, 3))
+    lows[first, second] = lows[second, first] = lowest
+    least = np.sort(lows)[:, -min(_N_NEIGHBORS, size)]
+    close = lowest >= np.minimum(least[first], least[second])
     if close.any():
-        turns = np.stack([middle[close], overlap[close]], axis=1)
-        lowest[close], position[close] = _best_path(
-            mixture, start[close, None], turns, end[close, None]
-        )
+        ends, turns = np.stack([start, end], 1), np.stack([middle, position], 1)
+        long = (ends @ position[:, :, None]).min(axis=(1, 2)) < 0  # for a chord
+        turns[long, 1] = middle[long]
+        lowest[close], position[close] = _best_path(mixture, ends[close], turns[close])
     at_means = Rows(components.means.copy()).log_density(mixture)
     lowest = np.minimum(lowest, np.minimum(at_means[first], at_means[second]))
-    return Saddles(_symmetric(lowest, at_means), _symmetric(position, components.means))
+    lows[first, second] = lows[second, first] = lowest
+    positions[first, second] = positions[second, first] = position
+    np.fill_diagonal(lows, at_means)
+    return Saddles(lows, positions)
 
 
 def cosines_between(first: FloatArray, second: FloatArray, axial: bool) -> FloatArray:
@@ -89,24 +95,19 @@ def scatter_matrices(components: Components) -> FloatArray:
 
 
 def _best_path(
-    mixture: Mixture, start: FloatArray, turns: FloatArray, end: FloatArray
+    mixture: Mixture, ends: FloatArray, turns: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The highest of the low points of paths by way of `turns`, (n, n_paths, 3)."""
-    points = np.concatenate([_arc(start, turns), _arc(end, turns)], axis=2)
-    logs = Rows(points.reshape(-1, 3)).log_density(mixture).reshape(points.shape[:3])
+    """The highest of the low points of the paths between `ends` by each of `turns`.
+
+    Both are (n, 2, 3). A leg is a chord, whose points the kernel puts on the sphere.
+    """
+    legs = np.stack(np.broadcast_arrays(ends[:, None], turns[:, :, None]), axis=3)
+    points = (_BLENDS @ legs).reshape(len(ends), 2, -1, 3)
+    logs = Rows(points.reshape(-1, 3), normalize=True).log_density(mixture)
+    logs = logs.reshape(points.shape[:3])
     pair, path = np.arange(len(logs)), logs.min(axis=2).argmax(axis=1)
     step = logs[pair, path].argmin(axis=1)
-    return logs[pair, path, step], points[pair, path, step]
-
-
-def _arc(start: FloatArray, end: FloatArray) -> FloatArray:
-    """Points at `_STEPS` of the way along great circles, (..., n_steps, 3)."""
-    cosine = _dot(start, end)[..., None]
-    across = end - cosine * start
-    sine = np.linalg.norm(across, axis=-1, keepdims=True)
-    angle = (np.arctan2(sine, cosine) * _STEPS)[..., None]
-    across = (across / np.maximum(sine, _TINY**2))[..., None, :]
-    return _unit(np.cos(angle) * start[..., None, :] + np.sin(angle) * across)
+    return logs[pair, path, step], _unit(points[pair, path, step])
 
 
 def _precision(components: Components) -> FloatArray:
@@ -118,15 +119,6 @@ def _precision(components: Components) -> FloatArray:
 
 def _matrices(axes: FloatArray, values: FloatArray) -> FloatArray:
     return (axes * values[:, None]) @ axes.transpose(0, 2, 1)
-
-
-def _symmetric(upper: FloatArray, diagonal: FloatArray) -> FloatArray:
-    size = len(diagonal)
-    matrix = np.empty((size, *diagonal.shape))
-    first, second = np.triu_indices(size, 1)
-    matrix[first, second] = matrix[second, first] = upper
-    matrix[np.diag_indices(size)] = diagonal
-    return matrix
 
 
 def _squared_distance(offset: FloatArray, precision: FloatArray) -> FloatArray:

@@ -120,6 +120,8 @@ def _steps(
     others = others[order]
     lengths = np.maximum.reduceat(others, starts) - np.minimum.reduceat(others, starts)
     piled = (totals >= settings.FEWEST_PILED) & (lengths > _CLEARLY_APART * same)
+    if not piled.any():
+        return np.zeros((2, len(angles)))
     gaps = np.abs(values[piled, None] - values)
     near = np.where((gaps > 0) & (gaps < coarsest + same), totals, 0)
     alike = near > np.minimum(totals[piled], near.max(axis=1))[:, None] / 2

@@ -35,7 +35,8 @@ def capped_shares(sketch: Sketch, one_sample: float) -> FloatArray:
         near = distances[:, 1:] < np.radians(settings.COARSEST_STEP)
         return np.sort(np.where(near, shares[index[:, 1:]], missing))[:, -2]
 
-    if shares.max() <= settings.HEAVY * missing:
+    crowded = len(sketch) > settings.CLUSTER_ROWS / 2  # so most rows have neighbours
+    if shares.max() <= settings.HEAVY * (shares.min() if crowded else missing):
         return shares
     least = np.quantile(ordinary(sketch.X[:: 1 + len(sketch) // 200]), 0.9)
     capped, suspects = shares.copy(), shares > settings.HEAVY * least

@@ -38,14 +38,14 @@ class Valleys:
 
     def __init__(self, mixture: Mixture, evidence: Evidence, flat: FlatRival):
         self._mixture, self._evidence, self._flat = mixture, evidence, flat
-        self._claims = evidence.sketch.rows.posterior(mixture)[1]
-        self._lows, self._saddles = find_saddles(mixture)
+        self._claims = evidence.sketch.posterior(mixture)[1]
         self._scatter = scatter_matrices(mixture.components)
         n_samples = min(evidence.n_samples, settings.TRUSTED_SAMPLES)
         self._counts = n_samples * mixture.weights[:-1] / evidence.inflation(mixture)
         means, lengths = mixture.components.means, mixture.components.deviations[:, 0]
         angles = np.arccos(cosines_between(means, means, mixture.axial))
         self._near = angles < settings.APART * (lengths + lengths[:, None])
+        self._lows, self._saddles = find_saddles(mixture, self._near)
 
     def between(self, labels: IntArray) -> Iterator[Valley]:
         """The valley between each two neighbouring groups, shallowest first."""
@@ -117,7 +117,7 @@ class Valleys:
         way = np.arccos(cosines_between(peaks, saddle[None], sketch.axial).max())
         cosines = cosines_between(np.vstack([saddle, peaks]), sketch.X, sketch.axial)
         inside = (cosines > np.cos(way * _RADII)[:, None, None]).astype(float)
-        own = np.append(valley.groups.any(axis=0), True) @ self._claims
+        own = self._claims[np.append(valley.groups.any(axis=0), True)].sum(axis=0)
         counts = evidence.n_samples * (inside @ (own * sketch.shares)) + 1e-300
         variances = inside @ (own * evidence.variances) + 1e-300
         # The root of a count has a variance of 1/4, times what uneven weights add.

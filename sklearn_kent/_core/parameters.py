@@ -24,6 +24,7 @@ from sklearn_kent._core.kernels.table import (
 UNIFORM_DENSITY = 1 / (4 * np.pi)
 LARGEST_KAPPA = 1e10  # moments lose kappa * 1e-16 of their relative precision
 _LEAST_ROOM = 0.01  # the share that old components keep, however many are added
+_TO_VARIANCES = np.array([[2, 0], [-0.5, 0.5]])  # from the means of the two statistics
 
 
 @dataclass(frozen=True)
@@ -143,8 +144,8 @@ class Components:
     @property
     def deviations(self) -> FloatArray:
         """Roughly the spread in radians, (n, 2), along the major and minor axes."""
-        total, minor = (self.statistic_means * [2, 0.5]).T
-        return np.sqrt(np.column_stack([np.maximum(total - minor, minor), minor]))
+        variances = self.statistic_means @ _TO_VARIANCES
+        return np.sqrt(np.maximum(variances, variances[:, 1:]))
 
 
 @dataclass(frozen=True)

@@ -41,8 +41,9 @@ class CellGrid:
         steps = (2 * np.arange(self.side) + 1) / self.side - 1
         x, y = np.add.outer(steps, steps) / 2, np.subtract.outer(steps, steps) / 2
         z = 1 - np.abs(x) - np.abs(y)
-        length = np.sqrt(x * x + y * y + z * z)
-        halves = [np.stack([x, y, sign * z], axis=-1) for sign in (1, -1)]
-        centers = np.array(halves[: self.shape[0]]) / length[:, :, None] @ _TURN
-        areas = 2 * (1 + self.axial) / (self.side * self.side * length**3)
-        return centers, np.broadcast_to(areas, self.shape)
+        squares = x * x + y * y + z * z
+        scale = 1 / np.sqrt(squares)
+        halves = np.array([[x, y, z], [x, y, -z]][: self.shape[0]]) * scale
+        centers = halves.reshape(-1, 3, x.size).transpose(0, 2, 1) @ _TURN
+        areas = 2 * (1 + self.axial) / self.side**2 * scale / squares
+        return centers.reshape(*self.shape, 3), np.broadcast_to(areas, self.shape)

@@ -51,7 +51,7 @@ class CollapseTest:
 
     def in_mixture(self, mixture: Mixture) -> BoolArray:
         """Which Kent components of a mixture have collapsed."""
-        responsibilities = self._sketch.rows.posterior(mixture)[1]
+        responsibilities = self._sketch.posterior(mixture)[1]
         return self(mixture.components, responsibilities[: mixture.size])
 
 

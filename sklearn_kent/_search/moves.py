@@ -82,7 +82,7 @@ class MoveEvaluator:
 
     def __init__(self, sketch: Sketch, mixture: Mixture, family: Family):
         self._sketch, self._mixture, self._family = sketch, mixture, family
-        self.log_density, self._responsibilities = sketch.rows.posterior(mixture)
+        self.log_density, self._responsibilities = sketch.posterior(mixture)
 
     def insertions(
         self,
@@ -148,6 +148,8 @@ class MoveEvaluator:
         n_refinements: int = settings.N_REFINEMENTS,
     ) -> list[Move]:
         """Give a `share` of each component to a part at `angle` from its major axis."""
+        if not len(index):
+            return []
         parents = self._mixture.components[index.repeat(2)]
         shares = np.column_stack([share, 1 - share])
         # Like a normal density that is cut in two, the parts keep their joint mean.

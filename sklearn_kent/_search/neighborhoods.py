@@ -1,5 +1,7 @@
 """Neighbourhoods of the data at every scale: the places where a component may go."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -60,7 +62,7 @@ class Neighborhoods:
             weighted[LINEAR] *= signs
             features.append(weighted.T[orders[-1]])
         self.members, self._shares = Membership(np.array(orders)), sketch.shares
-        self._axial = sketch.axial
+        self._axial, self._known_alike = sketch.axial, dict[int, IntArray]()
         self._moments = Moments(self.members.sum_in_order(np.concatenate(features)))
         self.components = mle.approximate(self._moments, family)
 
@@ -84,22 +86,35 @@ class Neighborhoods:
     ) -> tuple[IntArray, FloatArray]:
         """The same for the best `count` cells that are each unlike all better ones."""
         gains, lacking = self._excesses(log_density)
-        index = np.flatnonzero((gains > 0) & ~excluded)
-        index = index[np.argsort(-gains[index], kind="stable")]
-        components = self.components[index]
-        means, variances = components.means, components.deviations.prod(axis=1)
-        free = np.ones(len(index), bool)
+        gains[excluded] = 0
         chosen: list[int] = []
-        while free.any() and len(chosen) < count:
-            chosen.append(best := int(free.argmax()))
-            cosines = means @ means[best]
-            squares = 2 - 2 * (np.abs(cosines) if self._axial else cosines)
-            # The Bhattacharyya coefficient of two round normal densities.
-            total = variances + variances[best]
-            overlap = 2 * np.sqrt(variances * variances[best]) / total
-            free &= overlap * np.exp(-squares / (4 * total)) < settings.INDEPENDENT
-            free[best] = False
-        return index[chosen], lacking[index[chosen]]
+        while len(chosen) < count and gains[best := int(gains.argmax())] > 0:
+            chosen.append(best)
+            gains[self._alike(best)] = 0
+        return np.array(chosen, np.intp), lacking[chosen]
+
+    def _alike(self, cell: int) -> IntArray:
+        """The cells that overlap this one, taken as round normal densities."""
+        if cell not in self._known_alike:
+            means, variances = self._round
+            cosines = means[cell] @ means.T
+            half_squares = 1 - (np.abs(cosines) if self._axial else cosines)
+            total = variances + variances[cell]
+            # The square of the Bhattacharyya coefficient.
+            overlap = (
+                variances / total**2 * np.exp(-np.minimum(half_squares / total, 50))
+            )
+            alike = overlap >= settings.INDEPENDENT**2 / (4 * variances[cell])
+            alike[cell] = True
+            self._known_alike[cell] = alike.nonzero()[0]
+        return self._known_alike[cell]
+
+    @cached_property
+    def _round(self) -> tuple[FloatArray, FloatArray]:
+        components = self.components
+        return np.asfortranarray(components.means), np.multiply(
+            *components.deviations.T
+        )
 
     def _excesses(self, log_density: FloatArray) -> tuple[FloatArray, FloatArray]:
         """What a component would gain in each cell, and the weight that it lacks."""

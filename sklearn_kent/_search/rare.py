@@ -22,6 +22,7 @@ from sklearn_kent._search.collapse import CollapseTest, latitude_step
 from sklearn_kent._search.sketch import SORT_ROWS, Sketch
 
 _CACHED_ROWS = 2**14  # looked up at a time
+_AROUND = np.array([(i, j) for i in (-2, 0, 2) for j in (-2, 0, 2) if i or j])
 
 
 class _Excess(NamedTuple):
@@ -114,14 +115,14 @@ def _excesses(
     while sums.shape[-1] > settings.FEWEST_CELLS_ACROSS:
         pairs = sums[..., 1:] + sums[..., :-1]
         seen, due = windows = pairs[..., 1:, :] + pairs[..., :-1, :]
-        index = np.nonzero(seen > settings.LEAST_EXCESS * due)
-        seen, due = seen[index], due[index]
+        index = np.argwhere(seen > settings.LEAST_EXCESS * due)
+        seen, due = seen[tuple(index.T)], due[tuple(index.T)]
         gains = xlogy(seen, seen / due) - (seen - due)
-        for i in np.argsort(-gains)[: 4 * settings.MOST_EXCESSES]:
-            if gains[i] < least_gain:
-                break
-            half = index[0][i]
-            row, column = (index[1][i] + 1) * step, (index[2][i] + 1) * step
+        best = np.flatnonzero(gains >= least_gain)
+        # A window with a fuller one beside it lies on the slope of another cluster.
+        best = best[seen[best] > _most_around(windows[0], index[best])]
+        for i in best[np.argsort(-gains[best])[: 4 * settings.MOST_EXCESSES]]:
+            half, (row, column) = index[i, 0], (index[i, 1:] + 1) * step
             middle = centers[half, row, column] + centers[half, row - 1, column - 1]
             spans = [slice(max(j - 4 * step, 0), j + 4 * step) for j in (row, column)]
             around = [slice(span.start // step, span.stop // step) for span in spans]
@@ -134,6 +135,14 @@ def _excesses(
                 sums[0, half, around[0], around[1]].sum(),
             )
         sums, step = windows[..., ::2, ::2], 2 * step
+
+
+def _most_around(counts: FloatArray, index: IntArray) -> FloatArray:
+    """The largest count in the eight windows that touch each of these."""
+    half, row, column = index.T
+    row, column = row + _AROUND[:, :1], column + _AROUND[:, 1:]
+    inside = (np.minimum(row, column) >= 0) & (np.maximum(row, column) < len(counts[0]))
+    return (counts[half, row * inside, column * inside] * inside).max(axis=0)
 
 
 def _apart(windows: list[_Excess], axial: bool) -> list[_Excess]:

@@ -14,8 +14,10 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from sklearn_kent._core import kernels
 from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.moments import features
+from sklearn_kent._core.parameters import Mixture
 from sklearn_kent._core.rows import Rows
 
 # Rows are sorted by their projection on a direction that no grid of angles favours.
@@ -96,7 +98,16 @@ class Sketch:
     @cached_property
     def spacing(self) -> FloatArray:
         """The distance from each row to the nearest other one."""
-        return self.nearest(self.X, 2)[0][:, 1] if len(self) > 1 else np.zeros(1)
+        return kernels.spacing(self.X, self.axial) if len(self) > 1 else np.zeros(1)
+
+    def posterior(self, mixture: Mixture) -> tuple[FloatArray, FloatArray]:
+        """`Rows.posterior`, read-only. The last is kept, as most are needed twice."""
+        known = vars(self).get("_posterior")
+        if known is None or known[0] is not mixture:
+            known = vars(self)["_posterior"] = mixture, self.rows.posterior(mixture)
+            for array in known[1]:
+                array.flags.writeable = False
+        return known[1]
 
     def nearest(self, points: FloatArray, count: int) -> tuple[FloatArray, IntArray]:
         """Distances and indices, (n_points, count), of the rows nearest each point."""

@@ -66,4 +66,5 @@ expect = _chosen.expect
 evaluate = _chosen.evaluate
 converge = _chosen.converge
 refine = _chosen.refine
+spacing = _chosen.spacing
 sum_groups = _chosen.sum_groups

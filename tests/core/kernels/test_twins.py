@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import cdist
 
 from sklearn_kent._core import kernels
 from sklearn_kent._core.kernels import reference
@@ -267,6 +268,18 @@ def test_sums_by_group_are_the_sums_of_each_group(twin, layout):
 def test_a_row_without_a_group_is_refused_before_it_is_added(groups):
     with pytest.raises(ValueError, match="needs a group"):
         compiled.sum_groups(np.eye(3), None, False, np.array(groups), 2)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("size", [1, 2, 17, 300])
+@pytest.mark.parametrize("twin", [reference, compiled])
+def test_the_spacing_is_the_least_of_all_distances(twin, size, axial):
+    X = rotations(size, size)[:, 0] * [1, 1, 0.1]
+    X[::3] = X[0] + 1e-3 * X[::3]
+    X = read_only(X / np.linalg.norm(X, axis=1, keepdims=True))
+    distances = np.minimum(cdist(X, X), cdist(X, -X)) if axial else cdist(X, X)
+    np.fill_diagonal(distances, 2)
+    assert_allclose(twin.spacing(X, axial), distances.min(axis=1), atol=1e-7)
 
 
 def test_threads_that_share_their_arguments_get_the_results_of_one():

@@ -5,6 +5,7 @@ from sklearn_kent._core.kernels.reference.estimate import approximate, climb
 from sklearn_kent._core.kernels.reference.loops import converge, refine
 from sklearn_kent._core.kernels.reference.normalizer import tabulate
 from sklearn_kent._core.kernels.reference.rows import sum_groups
+from sklearn_kent._core.kernels.reference.spacing import spacing
 
 __all__ = [
     "approximate",
@@ -13,6 +14,7 @@ __all__ = [
     "evaluate",
     "expect",
     "refine",
+    "spacing",
     "sum_groups",
     "tabulate",
 ]
