@@ -24,8 +24,7 @@ def rivals(
     for mixture in mixtures:
         claims = sketch.posterior(mixture)[1][:-1]
         mostly_noise = claims @ (sketch.shares * (noise - 0.5)) > 0
-        each_alone = Partition(mixture, np.arange(mixture.size)).as_noise(mostly_noise)
-        partitions.append(join_overlapping(each_alone, evidence))
+        partitions.append(join_overlapping(mixture, mostly_noise, evidence))
     return partitions
 
 

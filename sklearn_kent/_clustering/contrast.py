@@ -60,7 +60,7 @@ class Contrast:
         taller = heights[:, None] / heights
         # The arm of a cluster is low only because it is light, and not for its breadth.
         lighter = np.minimum(weights / weights[:, None], 1)
-        within = (offsets < settings.REACH) @ members.T
+        within = (offsets < settings.REACH) @ members.T.astype(float) > 0
         stands = within & (taller * lighter**2 > settings.CONTRAST)
         heaviest = (members * self._weights).argmax(axis=1)
         centered = stands & (offsets[:, heaviest] < settings.CENTERED)

@@ -37,10 +37,12 @@ class Evidence:
         squares = self.sketch.shares**2
         return self.n_samples * squares / squares.sum()
 
+    @cached_property
+    def _is_even(self) -> bool:
+        return not np.ptp(self.sketch.weights)
+
     def log_likelihood(self, mixture: Mixture) -> float:
-        return self.n_samples * float(
-            self.sketch.posterior(mixture)[0] @ self.sketch.shares
-        )
+        return self.n_samples * self.sketch.rows.expect(mixture).log_likelihood
 
     def cost(self, mixture: Mixture) -> float:
         """The log of the prior's volume over the posterior's.
@@ -70,7 +72,7 @@ class Evidence:
 
     def inflation(self, mixture: Mixture) -> FloatArray:
         """How many samples a reading counts for, within each Kent component."""
-        if not np.ptp(self.sketch.weights):
+        if self._is_even:
             return np.ones(mixture.size)
         claims = self.sketch.posterior(mixture)[1][:-1] + 1e-100
         return claims @ self.variances / (claims @ self.sketch.shares * self.n_samples)

@@ -40,7 +40,7 @@ class FlatRival:
 
     def is_plateau(self, components: BoolArray) -> bool:
         """Whether these components tile one flat-topped cluster."""
-        claims = components @ self._claims[:-1]
+        claims = self._claims[:-1][components].sum(axis=0)
         odds = self._log_odds(claims > 0.5, claims[None], components.sum(keepdims=True))
         return bool(odds[0] > 0)
 

@@ -47,10 +47,8 @@ class Grouping:
     @cached_property
     def _without_background(self) -> Partition:
         """Overlapping components joined, and the field or background made noise."""
-        partition = Partition(self._mixture, np.arange(self._mixture.size))
-        if partition.n_clusters:
-            partition = partition.as_noise(self._flat.field())
-        partition = join_overlapping(partition, self._evidence)
+        field = self._flat.field() if self._mixture.size else np.zeros(0, bool)
+        partition = join_overlapping(self._mixture, field, self._evidence)
         if partition.n_clusters < 2:
             return partition
         members = partition.members

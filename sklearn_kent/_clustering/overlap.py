@@ -5,19 +5,23 @@ import numpy as np
 from sklearn_kent._clustering import settings
 from sklearn_kent._clustering.evidence import Evidence
 from sklearn_kent._clustering.partition import NOISE, Partition
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import BoolArray, FloatArray
+from sklearn_kent._core.parameters import Mixture
 
 
-def join_overlapping(partition: Partition, evidence: Evidence) -> Partition:
-    """Join the two clusters that overlap most, until no two overlap much.
+def join_overlapping(
+    mixture: Mixture, noise: BoolArray, evidence: Evidence
+) -> Partition:
+    """Make a cluster of each component but the `noise`, and join those that overlap.
 
     Overlap is the Bhattacharyya coefficient, summed over the rows: 1 for equal
-    densities, and 0 for those that never meet.
+    densities, and 0 for those that never meet. The largest is joined first.
     """
+    partition = Partition(mixture, np.arange(mixture.size)).as_noise(noise)
     if partition.n_clusters < 2:
         return partition
-    claims = evidence.sketch.posterior(partition.mixture)[1][:-1]
-    claims = partition.members @ claims * evidence.sketch.shares
+    claims = evidence.sketch.posterior(mixture)[1][:-1][~noise]
+    claims *= evidence.sketch.shares
     roots = _roots(claims)
     overlap = np.triu(roots @ roots.T, 1)
     heirs = np.arange(len(claims))
@@ -28,8 +32,8 @@ def join_overlapping(partition: Partition, evidence: Evidence) -> Partition:
         roots[kept], roots[gone] = _roots(claims[kept]), 0
         overlap[kept] = overlap[:, kept] = roots @ roots[kept]
         overlap[gone] = overlap[:, gone] = overlap[kept, kept] = 0
-    return Partition.of(partition.mixture, np.append(heirs, NOISE)[partition.labels])
+    return Partition.of(mixture, np.append(heirs, NOISE)[partition.labels])
 
 
 def _roots(claims: FloatArray) -> FloatArray:
-    return np.sqrt(claims / (claims.sum(axis=-1, keepdims=True) + 1e-300))
+    return np.sqrt(claims * (1 / (claims.sum(axis=-1, keepdims=True) + 1e-300)))

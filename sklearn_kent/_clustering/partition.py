@@ -26,8 +26,9 @@ class Partition:
     @classmethod
     def of(cls, mixture: Mixture, labels: IntArray) -> Partition:
         """Number the clusters afresh, in the order of these labels."""
-        used = np.unique(labels[labels != NOISE])
-        return cls(mixture, np.where(labels == NOISE, NOISE, used.searchsorted(labels)))
+        used = np.bincount(labels - NOISE, minlength=1) > 0
+        used[0] = True  # so that noise stays noise
+        return cls(mixture, used.cumsum()[labels - NOISE] - 1 + NOISE)
 
     @property
     def n_clusters(self) -> int:

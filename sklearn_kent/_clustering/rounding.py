@@ -10,12 +10,13 @@ import numpy as np
 
 from sklearn_kent._clustering import settings
 from sklearn_kent._core.arrays import FloatArray, IntArray
-from sklearn_kent._core.frames import frames_about
+from sklearn_kent._core.frames import cross, frames_about
 from sklearn_kent._search.sketch import Sketch
 
 _SAME_ANGLE = 1e-5  # radians: what is left of no difference, in float32 or 6 decimals
 _CLEARLY_APART = 100  # times that
-_N_TRIPLES = 1024  # of rows; about ten lie on one line of a grid that is coarse
+# Places of rows, from 0 to 1. About ten triples lie on one line of a coarse grid.
+_TRIPLES = np.sort(np.random.default_rng(0).random((3, 1024)), axis=0)
 
 
 class Spread(NamedTuple):
@@ -34,7 +35,7 @@ def spread_rounded(sketch: Sketch, counts: FloatArray, magnification: float) -> 
     """
     same = _SAME_ANGLE / magnification
     # If nearly every row is repeated, the repeats are copies and not more readings.
-    readings, counts = counts, counts / max(np.quantile(counts, 0.1), 1)
+    readings, counts = counts, counts / max(np.sort(counts)[len(counts) // 10], 1)
     frame = _grid_frame(sketch, same)
     X = sketch.X @ frame
     x, y, z = X.T * np.where(sketch.axial & (X[:, 2] < -same), -1, 1)
@@ -77,14 +78,12 @@ def _grid_frame(sketch: Sketch, same: float) -> FloatArray:
     Any three rows of one latitude lie in a plane at right angles to that pole.
     """
     X = sketch.X
-    triples = np.random.default_rng(0).integers(len(X), size=(3, _N_TRIPLES))
-    triples.sort(axis=0)
+    triples = (_TRIPLES * len(X)).astype(np.intp)
     codes = np.ravel_multi_index(tuple(triples), (len(X),) * 3)
-    distinct = np.unique(codes, return_index=True)[1]
-    a, b, c = X[triples[:, distinct]]
+    a, b, c = X.take(triples[:, np.unique(codes, return_index=True)[1]], axis=0)
     if sketch.axial:
         b, c = (row * np.copysign(1, (a * row).sum(axis=1))[:, None] for row in (b, c))
-    normals = np.cross(b - a, c - a)
+    normals = cross(b - a, c - a)
     normals = normals[np.abs(normals).max(axis=1) > same**2]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     poles = [np.array([0.0, 0.0, 1.0])]

@@ -12,6 +12,7 @@ import numpy as np
 
 from sklearn_kent._clustering import settings
 from sklearn_kent._clustering.partition import NO_WEIGHT, NOISE, Partition
+from sklearn_kent._clustering.peaks import cosines_between
 from sklearn_kent._core.arrays import FloatArray
 from sklearn_kent._core.frames import frames_about, frames_from
 from sklearn_kent._core.moments import principal_axes
@@ -34,6 +35,9 @@ class Magnifier:
     @classmethod
     def of(cls, sketch: Sketch) -> Magnifier:
         """Bring the furthest row to `EXTENT` from the centre, if it lies nearer."""
+        cosines = cosines_between(sketch.X, sketch.X[:1], sketch.axial)
+        if cosines.min() < np.cos(np.radians(2 * settings.EXTENT)):
+            return cls(sketch.X[0], 1.0, sketch.axial)
         center = principal_axes(sketch.X.T @ sketch.X)[1][:, 0]
         center = center * np.copysign(1, sketch.X[0] @ center)
         extent = _polar(sketch.X, center, sketch.axial)[0].max()

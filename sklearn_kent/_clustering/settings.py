@@ -18,6 +18,9 @@ LIKE_SHARE = 0.75  # the prior chance that a component's kappa is like another's
 LIKE_KAPPAS = 0.3  # the standard deviation of log kappa among those that are alike
 ELONGATION = 0.7  # the prior's deviation for the log of an oval's length over its width
 CLOSE_ODDS = 5.0  # log odds under which the choice between two models is a close call
+# One more component only polishes the others if it holds more than this share of the
+# rows, and yet gains less than this in mean log density.
+POLISH_SHARE, POLISH_GAIN = 0.01, 0.02
 
 # Group
 OVERLAP = 0.45  # the Bhattacharyya coefficient of two normals that barely have a valley

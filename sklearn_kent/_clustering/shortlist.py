@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 from sklearn_kent._clustering import settings
 from sklearn_kent._clustering.evidence import Evidence
 from sklearn_kent._core.parameters import Mixture
 from sklearn_kent._search.local import LocalSearch
+from sklearn_kent._search.settings import ROUGH
 
 
 def shortlist(
@@ -18,46 +20,60 @@ def shortlist(
     with one oval across two clusters may never part them, and one that starts round
     may never draw in the rows that would pay for an oval.
     """
-    few = evidence.n_samples < settings.FEW_SAMPLES
-    searches = [local]
-    for isotropic in (True, False) if few else ():
-        family = replace(local.family, isotropic=isotropic, oval_cost=0.0)
-        searches.append(replace(local, family=family))
+    if evidence.n_samples >= settings.FEW_SAMPLES:
+        paths = [_leaps(local, evidence)]
+    else:
+        free = replace(local.family, oval_cost=0.0)
+        families = local.family, replace(free, isotropic=True), free
+        paths = [_steps(replace(local, family=each), evidence) for each in families]
     scored = []
-    for search in searches:
-        for mixture, score in _path(search, evidence, thorough=few):
-            report(mixture, score)
-            scored.append((score, mixture))
+    for mixture, score in chain(*paths):
+        report(mixture, score)
+        scored.append((score, mixture))
     scored.sort(key=lambda pair: -pair[0])
     least = scored[0][0] - settings.CLOSE_ODDS
     return [mixture for score, mixture in scored if score >= least]
 
 
-def _path(
-    local: LocalSearch, evidence: Evidence, thorough: bool
-) -> Iterator[tuple[Mixture, float]]:
-    """Add components for as long as the evidence clearly rises.
-
-    A thorough search goes one step further, and then takes out those in excess.
-    """
+def _steps(local: LocalSearch, evidence: Evidence) -> Iterator[tuple[Mixture, float]]:
+    """Add components until two in a row fail, and then take out those in excess."""
     mixture = Mixture.of_noise(local.family.axial)
-    n_samples = max(evidence.n_samples, 2)
-    penalty = bic = local.family.bic_cost(n_samples)
-    margin = 0 if thorough else settings.CLOSE_ODDS
+    penalty = local.family.bic_cost(max(evidence.n_samples, 2))
     best, misses = evidence(mixture), 0
     yield mixture, best
-    while misses <= thorough:
-        fit = None if thorough else local.leap(mixture, penalty)
-        # `grow` tries more moves, and tries again if they collapse.
-        if not (fit := fit or local.grow(mixture, penalty, len(local.sketch))):
-            break
+    while misses < 2 and (fit := local.grow(mixture, penalty, len(local.sketch))):
         mixture, score = fit.mixture, evidence(fit.mixture)
-        misses = 0 if score > best + margin else misses + 1
-        best = max(best, score)
-        if not thorough:  # many small components that are alike cost less than by BIC
-            each = evidence.cost(mixture) / mixture.size + settings.CLOSE_ODDS
-            penalty = min(bic, each / n_samples)
+        best, misses = max(best, score), 0 if score > best else misses + 1
         yield mixture, score
-    while thorough and (fit := local.shrink(mixture, penalty)):
+    while fit := local.shrink(mixture, penalty):
         mixture = fit.mixture
         yield mixture, evidence(mixture)
+
+
+def _leaps(local: LocalSearch, evidence: Evidence) -> Iterator[tuple[Mixture, float]]:
+    """Add all the components that pay, for as long as the evidence clearly rises.
+
+    Grouping needs a good density and not the best, so EM stops early, and so does a
+    search that has come down to single components that only polish the others.
+    """
+    local = replace(local, tolerance=ROUGH.gain)
+    mixture, n_samples = Mixture.of_noise(local.family.axial), evidence.n_samples
+    # That of a round component, as the gain of a move allows for its ovals already.
+    penalty = bic = replace(local.family, isotropic=True).bic_cost(n_samples)
+    score = evidence(mixture)
+    yield mixture, score
+    # `grow` tries more moves, and tries again if they collapse.
+    while fit := local.leap(mixture, penalty) or local.grow(
+        mixture, penalty, len(local.sketch)
+    ):
+        added, mixture = fit.mixture.size - mixture.size, fit.mixture
+        to_beat = score + settings.CLOSE_ODDS
+        if added == 1 and mixture.weights[-2] > settings.POLISH_SHARE:
+            to_beat = score + settings.POLISH_GAIN * n_samples
+        cost = evidence.cost(mixture)
+        score = n_samples * fit.log_likelihood - cost
+        yield mixture, score
+        if score <= to_beat:
+            return
+        # Many small components that are alike cost less than by BIC.
+        penalty = min(bic, (cost / mixture.size + settings.CLOSE_ODDS) / n_samples)

@@ -31,7 +31,7 @@ def with_tails(partition: Partition, family: Family, evidence: Evidence) -> Part
     clusters = np.flatnonzero(n_rows >= family.n_parameters)
     if not len(clusters):
         return partition
-    kept = np.flatnonzero(~np.isin(partition.labels, clusters))
+    kept = np.flatnonzero((partition.labels != clusters[:, None]).all(axis=0))
     cores = _pooled(partition, rows.expect(mixture).moments, clusters, family)
     weights = np.outer([0.9, 0.1], partition.weights[clusters]).ravel()
     tailed = Partition(mixture.take(kept), partition.labels[kept]).add(

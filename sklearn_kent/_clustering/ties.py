@@ -28,7 +28,7 @@ def capped_shares(sketch: Sketch, one_sample: float) -> FloatArray:
     missing neighbour counts as `one_sample`.
     """
     shares = sketch.shares
-    missing = min(one_sample, np.median(shares))
+    missing = min(one_sample, sketch.median_share)
 
     def ordinary(X: FloatArray) -> FloatArray:
         distances, index = sketch.nearest(X, 1 + _N_NEIGHBORS)

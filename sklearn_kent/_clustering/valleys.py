@@ -74,9 +74,12 @@ class Valleys:
         chance = np.sqrt(np.log(n_places) / (counts.min() - 2))
         if valley.ratio > np.exp(-settings.STRENGTH * chance):
             return False
-        errors = self._standard_errors(valley)
-        if errors > settings.SIGNIFICANT:
-            return True
+        # On a long, low neck, the saddle may lie too near a peak to count many rows.
+        necks, errors = valley.sides[valley.sides != valley.peaks], -np.inf
+        for low in (self._saddle(valley), *self._mixture.components.means[necks]):
+            errors = max(errors, self._standard_errors(valley, low))
+            if errors > settings.SIGNIFICANT:
+                return True
         # Ovals laid end to end leave valleys that a girdle lacks, and so do components
         # that tile a plateau. The longer the ovals, the more the rows must show.
         least = settings.SIGNIFICANT * (
@@ -104,18 +107,15 @@ class Valleys:
         along = np.linalg.eigvalsh(flatten @ scatter @ flatten)[:, :, 1]
         return float(np.sqrt((along.max(axis=1) / across.max(axis=1)).max()))
 
-    def _standard_errors(self, valley: Valley) -> float:
-        """By how many standard errors each peak holds more rows than the saddle.
+    def _standard_errors(self, valley: Valley, low: FloatArray) -> float:
+        """By how many standard errors each peak holds more rows than a `low` point.
 
         Rows of other groups do not count, but noise does, as it may fill a gap.
         """
         evidence, sketch = self._evidence, self._evidence.sketch
-        peaks, saddle = (
-            self._mixture.components.means[valley.peaks],
-            self._saddle(valley),
-        )
-        way = np.arccos(cosines_between(peaks, saddle[None], sketch.axial).max())
-        cosines = cosines_between(np.vstack([saddle, peaks]), sketch.X, sketch.axial)
+        peaks = self._mixture.components.means[valley.peaks]
+        way = np.arccos(cosines_between(peaks, low[None], sketch.axial).max())
+        cosines = cosines_between(np.vstack([low, peaks]), sketch.X, sketch.axial)
         inside = (cosines > np.cos(way * _RADII)[:, None, None]).astype(float)
         own = self._claims[np.append(valley.groups.any(axis=0), True)].sum(axis=0)
         counts = evidence.n_samples * (inside @ (own * sketch.shares)) + 1e-300

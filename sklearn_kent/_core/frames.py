@@ -26,9 +26,9 @@ def frames_about(means: FloatArray) -> FloatArray:
 def frames_from(means: FloatArray, major_axes: FloatArray) -> FloatArray:
     """Frames about `means` whose major axes are nearest to the given ones."""
     means = means / np.linalg.norm(means, axis=1, keepdims=True)
-    minor = _cross(means, major_axes)
+    minor = cross(means, major_axes)
     minor /= np.linalg.norm(minor, axis=1, keepdims=True)
-    return np.stack([_cross(minor, means), minor, means], axis=2)
+    return np.stack([cross(minor, means), minor, means], axis=2)
 
 
 def tilt(axes: FloatArray, offset: FloatArray) -> FloatArray:
@@ -77,7 +77,7 @@ def euler_angles(axes: FloatArray) -> FloatArray:
     return np.array([phi, eta, np.arctan2(sin_omega, cos_omega)])
 
 
-def _cross(a: FloatArray, b: FloatArray) -> FloatArray:
+def cross(a: FloatArray, b: FloatArray) -> FloatArray:
     """The cross products of rows. On a few, numpy.cross takes four times as long."""
     yzx, zxy = [1, 2, 0], [2, 0, 1]
     return a.take(yzx, -1) * b.take(zxy, -1) - a.take(zxy, -1) * b.take(yzx, -1)

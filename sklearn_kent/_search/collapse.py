@@ -23,7 +23,7 @@ class CollapseTest:
     def __init__(self, sketch: Sketch, family: Family):
         self._sketch, self._family = sketch, family
         self.grid_step = latitude_step(sketch.X)
-        self._typical_share = max(np.median(sketch.shares), 1e-100)
+        self._typical_share = max(sketch.median_share, 1e-100)
 
     @cached_property
     def _traits(self) -> FloatArray:
@@ -64,9 +64,9 @@ def latitude_step(X: FloatArray) -> float:
     finest, coarsest = np.radians(settings.GRID_STEPS)
     latitude = np.arctan2(X[:, 2], np.hypot(X[:, 0], X[:, 1]))
     gaps = np.diff(np.sort(latitude))
-    gaps = gaps[gaps > finest]
+    gaps = np.sort(gaps[gaps > finest])
     if len(gaps) < 5:
         return 0.0
-    step = float(np.median(gaps))
+    step = float(gaps[len(gaps) // 2])
     regular = np.mean(np.abs(gaps - step) < 0.01 * step) > 0.5
     return step if regular and step <= coarsest else 0.0

@@ -36,6 +36,8 @@ class LocalSearch:
         The least share of the weight that a component must be the likeliest for.
     allow_collapse
         Whether to keep components that collapse, or have less than `min_share`.
+    tolerance
+        The gain in a cycle at which EM stops, for the mixture that a step returns.
     """
 
     sketch: Sketch
@@ -43,6 +45,7 @@ class LocalSearch:
     rng: np.random.Generator
     min_share: float = 0.0
     allow_collapse: bool = False
+    tolerance: float = settings.FINE.gain
 
     def grow(self, mixture: Mixture, penalty: float, max_size: int) -> Fit | None:
         """Add one component, or several that each gain more than `penalty`."""
@@ -71,7 +74,7 @@ class LocalSearch:
         """
         evaluator = MoveEvaluator(self.sketch, mixture, self.family)
         cells, weights = self._neighborhoods.distinct_excesses(
-            evaluator.log_density, 2 * settings.N_RIVALS + mixture.size, self._tabu
+            evaluator.log_density, max(settings.N_PLACES, mixture.size), self._tabu
         )
         insertions = evaluator.insertions(
             weights, self._neighborhoods.components[cells]
@@ -80,10 +83,10 @@ class LocalSearch:
         self._tabu[cells] = [move not in sound for move in insertions]
         # A split seldom gains as much as 1 in log density for each row.
         options = self._sound(evaluator.splits(least_weight=penalty)) + sound
-        plans = _plans(mixture, options, len(options), penalty)
-        if max((move.gain for move in options), default=0) > penalty:
-            plans = plans[:1]
-        return self._best_of(mixture, plans, at_least=mixture.size + 1)
+        options.sort(key=attrgetter("gain"), reverse=True)
+        paying = [move for move in options if move.gain > penalty] or options[:1]
+        plan = moves.spread_out(paying, len(paying), settings.INDEPENDENT)
+        return self._best_of(mixture, [plan] if plan else [], at_least=mixture.size + 1)
 
     def grow_thoroughly(self, mixture: Mixture) -> Fit | None:
         """Add one component, after fresh and more patient trials than `grow` makes."""
@@ -107,11 +110,15 @@ class LocalSearch:
 
     def optimize(self, starts: Sequence[Mixture], *, at_least: int) -> Fit | None:
         """Run EM from each start, and finish the best that keeps enough components."""
-        fits = [self._converge(start, settings.ROUGH) for start in starts]
-        for fit in sorted(fits, key=attrgetter("objective"), reverse=True):
-            mixture = fit.mixture
+        if len(starts) > 1:
+            fits = [self._converge(start, settings.ROUGH) for start in starts]
+            fits.sort(key=attrgetter("objective"), reverse=True)
+            starts = [fit.mixture for fit in fits]
+        for mixture in starts:
             while mixture.size >= at_least:
-                fit = self._converge(mixture, settings.FINE)
+                fit = self._converge(
+                    mixture, settings.FINE._replace(gain=self.tolerance)
+                )
                 mixture = self._without_refused(fit.mixture)
                 if mixture is fit.mixture:
                     return fit

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from sklearn_kent._search import settings
 from sklearn_kent._search.sketch import Sketch
 
 _BATCH_VALUES = 2**22  # moves times rows in one call of a kernel, which Ctrl-C awaits
-_TINY = np.finfo(float).tiny
+_TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Move:
 
     @cached_property
     def footprint(self) -> FloatArray:
-        return _footprints(self.responsibilities.sum(axis=0))
+        return _footprints(reduce(add, self.responsibilities))
 
 
 def apply(mixture: Mixture, moves: Sequence[Move]) -> Mixture:
@@ -60,19 +61,17 @@ def apply(mixture: Mixture, moves: Sequence[Move]) -> Mixture:
 
 def spread_out(ranked: Sequence[Move], count: int, max_overlap: float) -> list[Move]:
     """The first `count` moves that overlap no earlier one by more than the limit."""
-    chosen: list[Move] = []
-    if not ranked:
-        return chosen
+    if min(len(ranked), count) < 2:
+        return list(ranked[:count])
     # Those of the chosen moves, kept together so that one product finds all overlaps.
     footprints = np.empty((min(count, len(ranked)), len(ranked[0].footprint)))
-    removed: set[int] = set()
+    chosen, removed = list[Move](), set[int]()
     for move in ranked:
-        if len(chosen) == count:
-            break
-        overlaps = footprints[: len(chosen)] @ move.footprint
-        if removed.isdisjoint(move.removed) and (overlaps <= max_overlap).all():
+        if len(chosen) == count or not removed.isdisjoint(move.removed.tolist()):
+            continue
+        if (footprints[: len(chosen)] @ move.footprint).max(initial=0) <= max_overlap:
             footprints[len(chosen)] = move.footprint
-            removed.update(move.removed)
+            removed.update(move.removed.tolist())
             chosen.append(move)
     return chosen
 
@@ -197,4 +196,4 @@ class MoveEvaluator:
 def _footprints(responsibilities: FloatArray) -> FloatArray:
     """Unit vectors over the rows, whose dot products measure overlap."""
     total = responsibilities.sum(axis=-1, keepdims=True) + _TINY
-    return np.sqrt(responsibilities / total)
+    return np.sqrt(responsibilities * (1 / total))

@@ -3,9 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from sklearn_kent._core import frames, mle
+from sklearn_kent._core import frames, kernels, mle
 from sklearn_kent._core.arrays import BoolArray, FloatArray, IntArray
 from sklearn_kent._core.moments import LINEAR, Moments
 from sklearn_kent._core.parameters import Family
@@ -22,16 +21,18 @@ class Membership:
 
     def __init__(self, orders: IntArray):
         self._orders, (n_trees, n_rows) = orders, orders.shape
-        bounds, self._depth = np.array([0, n_rows]), 0
-        while n_rows >> (self._depth + 1) >= settings.SMALLEST_NEIGHBORHOOD:
-            bounds = np.sort(np.append(bounds, (bounds[:-1] + bounds[1:]) // 2))
-            self._depth += 1
-        self._starts = (bounds[:-1] + n_rows * np.arange(n_trees)[:, None]).ravel()
-        # A *layer* is one level of one tree. The root is too broad to be of use.
-        counts = np.repeat(
-            2 ** np.arange(self._depth, -1, -1)[: self._depth or 1], n_trees
-        )
-        self.layers = np.split(np.arange(counts.sum()), counts.cumsum()[:-1])
+        self._depth = max(n_rows // settings.SMALLEST_NEIGHBORHOOD, 1).bit_length() - 1
+        sizes = np.full(n_trees, n_rows)
+        for _ in range(self._depth):
+            sizes = (sizes[:, None] + [0, 1]).ravel() // 2
+        self._starts = sizes.cumsum() - sizes
+
+    @cached_property
+    def layers(self) -> list[IntArray]:
+        """The cells of each level of each tree. The root is too broad to be of use."""
+        counts = 2 ** np.arange(self._depth, -1, -1)[: self._depth or 1]
+        counts = counts.repeat(len(self._orders))
+        return np.split(np.arange(counts.sum()), counts.cumsum()[:-1])
 
     def __matmul__(self, values: FloatArray) -> FloatArray:
         """Sum `values`, (n_rows, ...), over each cell."""
@@ -55,15 +56,14 @@ class Neighborhoods:
         for axes in frames.frames_about(poles):
             X = sketch.X @ axes
             signs = np.where(sketch.axial & (X[:, 2] < 0), -1.0, 1.0)
-            orders.append(
-                KDTree(X * signs[:, None], settings.SMALLEST_NEIGHBORHOOD).indices
-            )
+            X *= signs[:, None]
+            orders.append(kernels.tree_order(X, settings.SMALLEST_NEIGHBORHOOD))
             weighted = sketch.features * sketch.shares
             weighted[LINEAR] *= signs
-            features.append(weighted.T[orders[-1]])
+            features.append(weighted.take(orders[-1], axis=1))
         self.members, self._shares = Membership(np.array(orders)), sketch.shares
         self._axial, self._known_alike = sketch.axial, dict[int, IntArray]()
-        self._moments = Moments(self.members.sum_in_order(np.concatenate(features)))
+        self._moments = Moments(self.members.sum_in_order(np.hstack(features).T))
         self.components = mle.approximate(self._moments, family)
 
     def most_promising(

@@ -36,6 +36,7 @@ N_DIRECTIONS, MANY_REFINEMENTS = 4, 16
 ROUGH = Effort(1.0, 3)  # enough to compare rivals
 FINE = Effort(0.02, 40)  # for the one that wins
 N_RIVALS = 3  # moves that get a full EM at each step
+N_PLACES = 8  # where a leap tries a component; a larger mixture tries one for each
 N_ATTEMPTS = 6  # at a step whose rivals all collapse
 SAME_MOVE = 0.8  # overlap above which two moves lead to the same optimum
 INDEPENDENT = 0.2  # overlap below which two moves can be made together

@@ -75,7 +75,7 @@ class Sketch:
             return self
         drawn, weights = _resample(self.weights, size)
         # With neighbours side by side, kernels can skip most components in each block.
-        order = KDTree(self.X[drawn], leafsize=_LEAF_ROWS).indices
+        order = kernels.tree_order(self.X[drawn], _LEAF_ROWS)
         return Sketch(self.X[drawn[order]], weights[order], self.axial)
 
     def __len__(self) -> int:
@@ -85,6 +85,10 @@ class Sketch:
     def shares(self) -> FloatArray:
         """The weights, scaled to sum to one."""
         return self.weights / self.weights.sum()
+
+    @cached_property
+    def median_share(self) -> float:
+        return float(np.sort(self.shares)[len(self) // 2])
 
     @cached_property
     def rows(self) -> Rows:

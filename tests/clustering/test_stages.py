@@ -110,7 +110,8 @@ def test_equal_normals_overlap_when_under_two_and_a_half_deviations_apart(
 ):
     # Their Bhattacharyya coefficient is exp(-gap^2 / 8): 0.52, and 0.38.
     pair = each_alone((1, 0, 2), (1, 2 * gap, 2))
-    assert join_overlapping(pair, drawn_from(pair)).n_clusters == n_clusters
+    joined = join_overlapping(pair.mixture, np.zeros(2, bool), drawn_from(pair))
+    assert joined.n_clusters == n_clusters
 
 
 def test_a_flat_square_is_a_field_and_a_bell_is_not():

@@ -68,3 +68,4 @@ converge = _chosen.converge
 refine = _chosen.refine
 spacing = _chosen.spacing
 sum_groups = _chosen.sum_groups
+tree_order = _chosen.tree_order

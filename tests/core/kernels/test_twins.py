@@ -282,6 +282,25 @@ def test_the_spacing_is_the_least_of_all_distances(twin, size, axial):
     assert_allclose(twin.spacing(X, axial), distances.min(axis=1), atol=1e-7)
 
 
+@pytest.mark.parametrize("size", [0, 1, 7, 301])
+@pytest.mark.parametrize("twin", [reference, compiled])
+def test_a_tree_halves_the_longest_side_of_each_cell(twin, size):
+    X = read_only(np.random.default_rng(size).normal(size=(size, 3)) * [1, 2, 1.5])
+    cells = [twin.tree_order(X, 5)]
+    assert_array_equal(np.sort(cells[0]), np.arange(size))
+    while cells:
+        if len(cell := cells.pop()) > 5:
+            values, half = X[cell, np.ptp(X[cell], axis=0).argmax()], len(cell) // 2
+            assert values[:half].max() < values[half:].min()
+            cells += [cell[:half], cell[half:]]
+
+
+@pytest.mark.parametrize("values", [[0.0], [0.0, 1.0], [0.0, 1.0, np.nan, np.inf]])
+def test_a_tree_of_tied_rows_holds_each_row_once(values):
+    X = np.random.default_rng(0).choice(values, (500, 3))
+    assert_array_equal(np.sort(compiled.tree_order(X, 5)), np.arange(500))
+
+
 def test_threads_that_share_their_arguments_get_the_results_of_one():
     table = reference.tabulate(np.full(3, 30.0), np.full(3, 9.0), rotations(3, 0))
     mixture = Mixture(np.full(4, 0.25), Components(table), True)

@@ -3,9 +3,9 @@
 from sklearn_kent._core.kernels.reference.density import evaluate, expect
 from sklearn_kent._core.kernels.reference.estimate import approximate, climb
 from sklearn_kent._core.kernels.reference.loops import converge, refine
+from sklearn_kent._core.kernels.reference.neighbors import spacing, tree_order
 from sklearn_kent._core.kernels.reference.normalizer import tabulate
 from sklearn_kent._core.kernels.reference.rows import sum_groups
-from sklearn_kent._core.kernels.reference.spacing import spacing
 
 __all__ = [
     "approximate",
@@ -17,4 +17,5 @@ __all__ = [
     "spacing",
     "sum_groups",
     "tabulate",
+    "tree_order",
 ]

@@ -1,9 +1,9 @@
-"""The distance from each row to the nearest other one."""
+"""Which rows lie near each other."""
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import FloatArray, IntArray
 
 
 def spacing(X: FloatArray, axial: bool) -> FloatArray:
@@ -13,3 +13,11 @@ def spacing(X: FloatArray, axial: bool) -> FloatArray:
     """
     tree = KDTree(np.concatenate([X, -X]) if axial else X, balanced_tree=False)
     return np.minimum(tree.query(X, 2)[0][:, 1], 2)
+
+
+def tree_order(X: FloatArray, leaf_size: int) -> IntArray:
+    """The rows from leaf to leaf of a k-d tree, which halves each cell's longest side.
+
+    The order within a leaf, and among tied rows, is left open.
+    """
+    return KDTree(X, leaf_size).indices
