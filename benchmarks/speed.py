@@ -29,7 +29,7 @@ from benchmarks.common import (
     random_mixture,
     started_at,
 )
-from benchmarks.surveys import rock_face
+from benchmarks.surveys import even_clusters, rock_face
 from sklearn_kent import (
     KentBatch,
     KentClustering,
@@ -184,22 +184,10 @@ def scaling() -> None:
     report_growth("Rock faces of 100,000 and 1,000,000 rows", *times)
 
     few, many = KentClustering(random_state=0), KentClustering(random_state=0)
-    fits = partial(few.fit, even_clusters(30)), partial(many.fit, even_clusters(300))
+    fits = [partial(m.fit, even_clusters(k)[0]) for m, k in [(few, 30), (many, 300)]]
     times = best_times(*fits, repeats=2)
     found = f"It found {few.n_clusters_} and {many.n_clusters_}."
     report_growth("30 and 300 clusters of 100 rows each", *times, found)
-
-
-def even_clusters(count: int) -> np.ndarray:
-    """Clusters of 100 rows, about a degree wide, spread evenly over the sphere."""
-    index = np.arange(count)
-    longitude = np.pi * (3 - np.sqrt(5)) * index
-    colatitude = np.arccos(1 - (2 * index + 1) / count)
-    rng = np.random.default_rng(0)
-    angles = np.column_stack([longitude, colatitude, rng.uniform(0, np.pi, count)])
-    axes = Rotation.from_euler("ZYZ", angles).as_matrix()
-    batch = KentBatch(np.full(count, 3000), rng.uniform(0, 750, count), axes)
-    return rng.permutation(batch.sample(100, rng).reshape(-1, 3))
 
 
 def groups() -> None:

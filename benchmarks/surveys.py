@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from sklearn_kent import KentDistribution
+from sklearn_kent import KentBatch, KentDistribution
 from sklearn_kent.datasets import make_paper_case
 from sklearn_kent.preprocessing import AnglesToVectors
 
@@ -70,6 +70,18 @@ def rock_face(n_samples: int, seed: int, *, blur: float = 1.0) -> Survey:
         offsets = width * np.column_stack([along, rng.uniform(0.4, 1) * across])
         sets.append(_from_offsets(offsets, frame))
     return _survey(rng, sets, n_strays)
+
+
+def even_clusters(count: int) -> Survey:
+    """Clusters of 100 rows, about a degree wide, spread evenly over the sphere."""
+    index = np.arange(count)
+    longitude = np.pi * (3 - np.sqrt(5)) * index
+    colatitude = np.arccos(1 - (2 * index + 1) / count)
+    rng = np.random.default_rng(0)
+    angles = np.column_stack([longitude, colatitude, rng.uniform(0, np.pi, count)])
+    axes = Rotation.from_euler("ZYZ", angles).as_matrix()
+    batch = KentBatch(np.full(count, 3000), rng.uniform(0, 750, count), axes)
+    return _survey(rng, list(batch.sample(100, rng)), axial=False)
 
 
 def fold(seed: int) -> Survey:

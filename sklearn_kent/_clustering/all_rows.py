@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from sklearn_kent._base.data import Data
-from sklearn_kent._clustering import settings
 from sklearn_kent._clustering.partition import NOISE, Partition
 from sklearn_kent._clustering.sample import SearchSample
 from sklearn_kent._clustering.scale import MagnifiedData
@@ -18,26 +17,18 @@ from sklearn_kent._search.rare import add_rare_clusters
 from sklearn_kent._search.settings import MIN_WIDTH
 
 
-def with_rare_clusters(
-    partition: Partition,
-    density: Mixture,
-    data: Data,
-    sample: SearchSample,
-    family: Family,
-) -> Partition:
-    """Add the peaks that `density` lacks, since too few of their rows are sampled.
-
-    Both it and the partition are magnified.
-    """
-    if len(data) <= settings.CLUSTER_ROWS:
-        return partition
+def rare_clusters(
+    density: Mixture, data: Data, sample: SearchSample, family: Family
+) -> Mixture:
+    """The magnified `density`, and then the peaks that are too rare to be sampled."""
+    if len(data) <= sample.size:
+        return density
     magnifier = sample.magnifier
     rows, sketch = MagnifiedData(data, magnifier), magnifier.sketch(sample.original)
     mixture = add_rare_clusters(rows, sketch, density, family)
-    new = np.arange(mixture.size) >= density.size
-    rare = np.flatnonzero(new & ~_too_narrow(mixture, sample.step * magnifier.factor))
-    labels = partition.n_clusters + np.arange(len(rare))
-    return partition.add(mixture.weights[rare], mixture.components[rare], labels)
+    old = np.arange(mixture.size) < density.size
+    wide = ~_too_narrow(mixture, sample.step * magnifier.factor)
+    return mixture.take(np.flatnonzero(old | wide))
 
 
 def refitted(
@@ -48,7 +39,7 @@ def refitted(
     Heavy rows then count in full towards the shares, but not towards the shapes.
     """
     mixture, any_heavy = partition.mixture, len(sample.heavy) > 0
-    if not any_heavy and len(data) <= settings.CLUSTER_ROWS:
+    if not any_heavy and len(data) <= sample.size:
         return partition
     moved = em.maximize(data.expect(mixture).moments, mixture, family)
     kept = np.flatnonzero(_too_narrow(moved, sample.step) | any_heavy)

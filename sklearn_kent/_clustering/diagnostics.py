@@ -47,6 +47,16 @@ def warn_of_scale(stages: Stages) -> None:
         )
 
 
+def warn_of_many_clusters(stages: Stages) -> None:
+    if stages.needs_more_rows():
+        warn(
+            f"X has more small clusters than a sketch of {stages.n_rows:,} rows can "
+            "show, so some may have been joined or taken for noise. Divide X into "
+            "regions, and fit each by itself.",
+            UserWarning,
+        )
+
+
 def warn_of_weights(stages: Stages) -> None:
     """Say so if single rows are clusters by weights that cannot be counts."""
     data, sample = stages.data, stages.sample

@@ -212,7 +212,7 @@ class KentClustering(ClusterMixin, MixtureEstimator):
             weight_type=self.weight_type,
             rng=as_generator(self.random_state),
             report=self._report,
-        )
+        ).with_enough_rows()
         if centers is not None:
             partition = steering.to_centers(stages, centers)
             diagnostics.warn_of_empty(stages, partition)
@@ -223,6 +223,7 @@ class KentClustering(ClusterMixin, MixtureEstimator):
             partition = stages.found
             diagnostics.warn_of_small_clusters(stages)
         diagnostics.warn_of_scale(stages)
+        diagnostics.warn_of_many_clusters(stages)
         diagnostics.warn_of_weights(stages)
         self._store(partition.in_order(), stages.family)
         count, (fewest, most) = self.n_clusters_, stages.plausible_range()

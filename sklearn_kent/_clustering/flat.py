@@ -58,7 +58,7 @@ class FlatRival:
             return np.full(len(claims), -np.inf)
         if hull.area**2 > 4 * np.pi * _THINNEST * hull.volume:  # a girdle, seen edge on
             return np.full(len(claims), -np.inf)
-        claims, shares = claims[:, inside], sketch.shares[inside]
+        claims, shares = claims.compress(inside, axis=1), sketch.shares[inside]
         flat = claims @ shares / (hull.volume * (1 + sketch.axial))
         ratios = 1 - claims + np.outer(flat, np.exp(-self._log_density[inside]))
         gains = n_samples * np.log(np.maximum(ratios, 1e-300)) @ shares

@@ -12,9 +12,14 @@ from sklearn_kent._search.settings import ROUGH
 
 
 def shortlist(
-    local: LocalSearch, evidence: Evidence, report: Callable[[Mixture, float], None]
+    local: LocalSearch,
+    evidence: Evidence,
+    report: Callable[[Mixture, float], None],
+    give_up: Callable[[Mixture], bool] | None = None,
 ) -> list[Mixture]:
     """The mixture with the most evidence, and then those that come close to it.
+
+    If `give_up` says so of a mixture, the search ends with that one.
 
     On few rows, round and oval components are also tried apart. A search that starts
     with one oval across two clusters may never part them, and one that starts round
@@ -29,6 +34,8 @@ def shortlist(
     scored = []
     for mixture, score in chain(*paths):
         report(mixture, score)
+        if give_up and give_up(mixture):
+            return [mixture]
         scored.append((score, mixture))
     scored.sort(key=lambda pair: -pair[0])
     least = scored[0][0] - settings.CLOSE_ODDS

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from sklearn_kent._base.data import Data
-from sklearn_kent._clustering import all_rows, close_calls
+from sklearn_kent._clustering import all_rows, close_calls, settings
 from sklearn_kent._clustering.grouping import Grouping
 from sklearn_kent._clustering.partition import Partition
 from sklearn_kent._clustering.sample import SearchSample
@@ -19,6 +19,7 @@ from sklearn_kent._clustering.ties import with_ties
 from sklearn_kent._core.arrays import BoolArray, FloatArray
 from sklearn_kent._core.parameters import LARGEST_KAPPA, Family, Mixture
 from sklearn_kent._search.local import LocalSearch
+from sklearn_kent._search.settings import SELECTION_ROWS
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,23 @@ class Stages:
     weight_type: str
     rng: np.random.Generator
     report: Callable[[Mixture, float], None]
+    n_rows: int = settings.CLUSTER_ROWS  # in the sketch, at most
+
+    def with_enough_rows(self) -> Stages:
+        """These stages, or those of a larger sketch if the clusters are very many."""
+        if self._may_grow and self.needs_more_rows():
+            return replace(self, n_rows=2 * self.n_rows).with_enough_rows()
+        return self
+
+    def needs_more_rows(self) -> bool:
+        is_too_small = self.sample.is_too_small
+        return len(self.data) > self.n_rows and (
+            is_too_small(self._mixtures[0]) or is_too_small(self._with_rare)
+        )
 
     @cached_property
     def sample(self) -> SearchSample:
-        return SearchSample.of(self.data, self.axial, self.weight_type)
+        return SearchSample.of(self.data, self.n_rows, self.axial, self.weight_type)
 
     @cached_property
     def family(self) -> Family:
@@ -67,11 +81,14 @@ class Stages:
     @cached_property
     def candidates(self) -> Partition:
         """The clusters of all rows at their true size, however few rows they hold."""
-        context = self.data, self.sample, self.family
-        partition = all_rows.with_rare_clusters(
-            self.labelled, self._mixtures[0], *context
+        mixture, partition = self._with_rare, self.labelled
+        rare = np.arange(self._mixtures[0].size, mixture.size)
+        labels = partition.n_clusters + np.arange(len(rare))
+        partition = partition.add(
+            mixture.weights[rare], mixture.components[rare], labels
         )
-        return all_rows.refitted(self.sample.magnifier.restore(partition), *context)
+        partition = self.sample.magnifier.restore(partition)
+        return all_rows.refitted(partition, self.data, self.sample, self.family)
 
     @cached_property
     def found(self) -> Partition:
@@ -98,7 +115,17 @@ class Stages:
     def _mixtures(self) -> list[Mixture]:
         evidence = self.sample.magnified
         local = LocalSearch(evidence.sketch, self.family, self.rng)
-        return shortlist(local, evidence, self.report)
+        give_up = self.sample.is_too_small if self._may_grow else None
+        return shortlist(local, evidence, self.report, give_up)
+
+    @cached_property
+    def _with_rare(self) -> Mixture:
+        density = self._mixtures[0]
+        return all_rows.rare_clusters(density, self.data, self.sample, self.family)
+
+    @property
+    def _may_grow(self) -> bool:
+        return self.n_rows < min(len(self.data), SELECTION_ROWS)
 
     @cached_property
     def _grouping(self) -> Grouping:

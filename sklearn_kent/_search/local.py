@@ -86,7 +86,14 @@ class LocalSearch:
         options.sort(key=attrgetter("gain"), reverse=True)
         paying = [move for move in options if move.gain > penalty] or options[:1]
         plan = moves.spread_out(paying, len(paying), settings.INDEPENDENT)
-        return self._best_of(mixture, [plan] if plan else [], at_least=mixture.size + 1)
+        fit = self._best_of(mixture, [plan] if plan else [], at_least=mixture.size + 1)
+        if fit is None or len(plan) == 1:
+            return fit
+        # One move may have made another needless.
+        paid = MoveEvaluator(self.sketch, fit.mixture, self.family).worth() > penalty
+        if paid.all():
+            return fit
+        return self.optimize([fit.mixture.take(paid.nonzero()[0])], at_least=1)
 
     def grow_thoroughly(self, mixture: Mixture) -> Fit | None:
         """Add one component, after fresh and more patient trials than `grow` makes."""

@@ -139,6 +139,14 @@ class MoveEvaluator:
             for i in range(mixture.size)
         ]
 
+    def worth(self) -> FloatArray:
+        """What each component would gain, if it were inserted among the others."""
+        mixture, size = self._mixture, self._mixture.size
+        rest = np.maximum(1 - self._responsibilities[:size], CANCELLATION)
+        left = np.maximum(1 - mixture.weights[:size], np.sqrt(CANCELLATION))
+        gains = np.log(left) - np.log(rest) @ self._sketch.shares
+        return gains - self._costs(mixture.components)
+
     def _splits(
         self,
         index: IntArray,

@@ -257,9 +257,11 @@ def test_verbose_prints_each_mixture(capsys):
     assert "[KentClustering] 1 component(s): log evidence" in capsys.readouterr().out
 
 
-def test_helix_bonds_fall_into_their_separations():
+@pytest.mark.parametrize("seed", range(8))
+def test_helix_bonds_fall_into_their_separations(seed):
     bonds = load_hydrogen_bonds(ss_acceptor="helix", ss_donor="helix")
-    assert adjusted_rand_score(bonds.bonds.separation, fit(bonds.data).labels_) > 0.75
+    labels = KentClustering(random_state=seed).fit_predict(bonds.data)
+    assert adjusted_rand_score(bonds.bonds.separation, labels) > 0.75
 
 
 @pytest.mark.parametrize(

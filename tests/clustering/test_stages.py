@@ -6,8 +6,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 from benchmarks import surveys
+from sklearn_kent._base.data import Data
 from sklearn_kent._clustering import close_calls, number
 from sklearn_kent._clustering.contrast import Contrast
+from sklearn_kent._clustering.diagnostics import warn_of_many_clusters
 from sklearn_kent._clustering.evidence import Evidence
 from sklearn_kent._clustering.flat import FlatRival
 from sklearn_kent._clustering.overlap import join_overlapping
@@ -15,11 +17,13 @@ from sklearn_kent._clustering.partition import Partition
 from sklearn_kent._clustering.rounding import spread_rounded
 from sklearn_kent._clustering.scale import Magnifier
 from sklearn_kent._clustering.shortlist import shortlist
+from sklearn_kent._clustering.stages import Stages
 from sklearn_kent._clustering.tails import with_tails
 from sklearn_kent._clustering.ties import capped_shares
 from sklearn_kent._clustering.valleys import Valleys
 from sklearn_kent._core.frames import frames_about
 from sklearn_kent._core.parameters import Components, Family, Mixture
+from sklearn_kent._core.rows import Rows
 from sklearn_kent._core.sampling import sample_mixture
 from sklearn_kent._search.local import LocalSearch
 from sklearn_kent._search.sketch import Sketch
@@ -94,7 +98,7 @@ def test_only_a_row_far_heavier_than_its_neighbours_is_lowered():
     assert_allclose(capped, np.r_[2, weights[1:]])
 
 
-@pytest.mark.parametrize("size", [200, 3000])
+@pytest.mark.parametrize("size", [200, 1000, 2000, 3000, 4000])
 def test_the_shortlist_starts_with_the_mixture_that_made_the_rows(size):
     evidence = drawn_from(each_alone((1, 0, 5), (1, 40, 5), (1, 90, 5)), size)
     family = Family(oval_cost=np.log(size) / size)
@@ -102,6 +106,24 @@ def test_the_shortlist_starts_with_the_mixture_that_made_the_rows(size):
     best = shortlist(local, evidence, lambda *_: None)[0]
     places = np.degrees(np.arccos(best.components.means[:, 2]))
     assert_allclose(np.sort(places), [0, 40, 90], atol=2)
+
+
+def stages_of_60_clusters():
+    """Their 6,000 rows, of which a sketch of 256 would have four for each."""
+    data, rng = Data(Rows(surveys.even_clusters(60)[0])), np.random.default_rng(0)
+    return Stages(data, False, 5, 0.8, "frequency", rng, lambda *_: None, n_rows=256)
+
+
+def test_the_sketch_grows_until_it_shows_every_cluster():
+    stages = stages_of_60_clusters().with_enough_rows()
+    assert stages.n_rows <= 2048
+    assert_allclose(stages.found.weights, np.full(60, 1 / 60), rtol=0.05)
+
+
+def test_more_clusters_than_the_largest_sketch_can_show_get_a_warning(monkeypatch):
+    monkeypatch.setattr("sklearn_kent._clustering.stages.SELECTION_ROWS", 512)
+    with pytest.warns(UserWarning, match="sketch of 512 rows.*Divide X"):
+        warn_of_many_clusters(stages_of_60_clusters().with_enough_rows())
 
 
 @pytest.mark.parametrize(("gap", "n_clusters"), [(2.3, 1), (2.8, 2)])
