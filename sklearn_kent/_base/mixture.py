@@ -33,7 +33,8 @@ class MixtureEstimator(DensityEstimator):
         labels : ndarray of shape (n_samples,)
             As :meth:`predict` gives them.
         """
-        return self.fit(X, sample_weight=sample_weight).predict(X)
+        self.fit(X, sample_weight=sample_weight)
+        return self.labels_ if hasattr(self, "labels_") else self.predict(X)
 
     def predict(self, X: ArrayLike) -> IntArray:
         """Find the most probable component or cluster of each sample.

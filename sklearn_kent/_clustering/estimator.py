@@ -11,7 +11,7 @@ from sklearn.base import ClusterMixin
 
 from sklearn_kent._base.data import WEIGHT_TYPES, Data
 from sklearn_kent._base.mixture import MixtureEstimator
-from sklearn_kent._checks.compat import Interval, StrOptions, fit_context
+from sklearn_kent._checks.compat import Interval, StrOptions
 from sklearn_kent._checks.data import as_floats, as_generator
 from sklearn_kent._checks.limits import CLUSTERS
 from sklearn_kent._checks.parameters import check_means
@@ -20,7 +20,7 @@ from sklearn_kent._clustering.model import ClusterModel
 from sklearn_kent._clustering.partition import NOISE, Partition
 from sklearn_kent._clustering.peaks import cosines_between
 from sklearn_kent._clustering.stages import Stages
-from sklearn_kent._core.arrays import FloatArray, IntArray
+from sklearn_kent._core.arrays import FloatArray
 from sklearn_kent._core.parameters import Family, Mixture
 from sklearn_kent._mixture.estimator import mixture_of
 
@@ -154,52 +154,8 @@ class KentClustering(ClusterMixin, MixtureEstimator):
         self.verbose = verbose
         self.centers_init = centers_init
 
-    @fit_context(prefer_skip_nested_validation=True)
-    def fit(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
-    ) -> KentClustering:
-        """Find the clusters, and label the samples.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 3)
-            Unit vectors.
-        y : None
-            Ignored.
-        sample_weight : array-like of shape (n_samples,), default=None
-            How much each row counts; see `weight_type`.
-
-        Returns
-        -------
-        self : KentClustering
-            The fitted estimator.
-        """
-        with self._all_or_nothing():
-            rows = self._check_rows(X, sample_weight, reset=True)
-            self.__kent_fit__(Data(rows))
-            self.labels_ = self.__kent_model__().labels(rows)
-        return self
-
-    def fit_predict(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
-    ) -> IntArray:
-        """Find the clusters, and return the labels of the samples.
-
-        Parameters
-        ----------
-        X : array-like of shape (n_samples, 3)
-            Unit vectors.
-        y : None
-            Ignored.
-        sample_weight : array-like of shape (n_samples,), default=None
-            How much each row counts; see `weight_type`.
-
-        Returns
-        -------
-        labels : ndarray of shape (n_samples,)
-            0 is the largest cluster, and -1 is noise.
-        """
-        return self.fit(X, sample_weight=sample_weight).labels_
+    # ClusterMixin's takes `sample_weight` only by name.
+    fit_predict = MixtureEstimator.fit_predict
 
     def __kent_fit__(self, data: Data) -> None:
         """Find the clusters of valid data, in memory or not."""
@@ -228,6 +184,9 @@ class KentClustering(ClusterMixin, MixtureEstimator):
         self._store(partition.in_order(), stages.family)
         count, (fewest, most) = self.n_clusters_, stages.plausible_range()
         self.n_clusters_range_ = min(fewest, count), max(most, count)
+        self.__dict__.pop("labels_", None)  # those of an earlier fit
+        if data.in_memory:
+            self.labels_ = self.__kent_model__().labels(data.rows)
 
     def __kent_model__(self) -> ClusterModel:
         density = self.mixture_.__kent_model__()
@@ -283,7 +242,6 @@ class KentClustering(ClusterMixin, MixtureEstimator):
             partition.centers,
         )
         self.weights_ = self.__kent_model__().group_weights
-        self.__dict__.pop("labels_", None)  # those of an earlier fit
 
     def _migrate(self, written: int) -> None:
         if written < 3:

@@ -16,7 +16,7 @@ import numpy as np
 from sklearn_kent._core import frames, kernels, mle
 from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.kernels.reference.loops import CANCELLATION
-from sklearn_kent._core.parameters import UNIFORM_DENSITY, Components, Family, Mixture
+from sklearn_kent._core.parameters import Components, Family, Mixture
 from sklearn_kent._search import settings
 from sklearn_kent._search.sketch import Sketch
 
@@ -123,20 +123,11 @@ class MoveEvaluator:
         return self._refine(pairs, mixture.weights[pairs].sum(axis=1)[:, None], joined)
 
     def deletions(self) -> list[Move]:
-        """Take out each component, and leave its rows to noise, or to the others."""
-        mixture = self._mixture
-        weights = mixture.weights[: mixture.size, None]
-        own = self._responsibilities[: mixture.size]
-        after = np.maximum(1 - own, CANCELLATION)  # as a share of the density before
-        if mixture.uniform:
-            after += weights * UNIFORM_DENSITY * np.exp(-self.log_density)
-        else:
-            after /= np.maximum(1 - weights, np.sqrt(CANCELLATION))
-        gains = np.log(after) @ self._sketch.shares + self._costs(mixture.components)
-        nothing = np.empty(0), Components.empty()
+        """Take out each component, and leave its rows to the others."""
+        nothing, claims = (np.empty(0), Components.empty()), self._responsibilities
         return [
-            Move(np.array([i]), *nothing, gains[i], own[i : i + 1])
-            for i in range(mixture.size)
+            Move(np.array([i]), *nothing, -worth, claims[i : i + 1])
+            for i, worth in enumerate(self.worth())
         ]
 
     def worth(self) -> FloatArray:
