@@ -8,7 +8,7 @@ from sklearn_kent._clustering import settings
 from sklearn_kent._clustering.evidence import Evidence
 from sklearn_kent._core.parameters import Mixture
 from sklearn_kent._search.local import LocalSearch
-from sklearn_kent._search.settings import ROUGH
+from sklearn_kent._search.settings import FINE, ROUGH
 
 
 def shortlist(
@@ -63,7 +63,7 @@ def _leaps(local: LocalSearch, evidence: Evidence) -> Iterator[tuple[Mixture, fl
     Grouping needs a good density and not the best, so EM stops early, and so does a
     search that has come down to single components that only polish the others.
     """
-    local = replace(local, tolerance=ROUGH.gain)
+    local = replace(local, effort=FINE._replace(gain=ROUGH.gain))
     mixture, n_samples = Mixture.of_noise(local.family.axial), evidence.n_samples
     # That of a round component, as the gain of a move allows for its ovals already.
     penalty = bic = replace(local.family, isotropic=True).bic_cost(n_samples)

@@ -24,28 +24,14 @@ Plan = list[Move]  # moves that are made together
 
 @dataclass(frozen=True)
 class LocalSearch:
-    """Ranks the moves from a mixture, and runs full EM from the best few.
-
-    Parameters
-    ----------
-    sketch, family
-        The data and the kind of component, which is always fitted exactly.
-    rng
-        Decides where components are proposed.
-    min_share
-        The least share of the weight that a component must be the likeliest for.
-    allow_collapse
-        Whether to keep components that collapse, or have less than `min_share`.
-    tolerance
-        The gain in a cycle at which EM stops, for the mixture that a step returns.
-    """
+    """Ranks the moves from a mixture, and runs full EM from the best few."""
 
     sketch: Sketch
-    family: Family
-    rng: np.random.Generator
-    min_share: float = 0.0
-    allow_collapse: bool = False
-    tolerance: float = settings.FINE.gain
+    family: Family  # is always fitted exactly
+    rng: np.random.Generator  # decides where components are proposed
+    min_share: float = 0.0  # of the weight, that a component must be the likeliest for
+    allow_collapse: bool = False  # to keep those that collapse, or have less than that
+    effort: settings.Effort = settings.FINE  # of EM, on the mixture that a step returns
 
     def grow(self, mixture: Mixture, penalty: float, max_size: int) -> Fit | None:
         """Add one component, or several that each gain more than `penalty`."""
@@ -62,9 +48,8 @@ class LocalSearch:
             if grown := self._best_of(mixture, plans, at_least=mixture.size + 1):
                 return grown
             tried = [move for plan in plans for move in plan]
-            splits = [move for move in splits if not _repeats(move, tried)]
-            for cell, move in zip(cells, insertions, strict=True):
-                self._tabu[cell] |= _repeats(move, tried)
+            splits = [move for move in splits if move not in tried]
+            self._tabu[cells] |= np.array([move in tried for move in insertions], bool)
         return None
 
     def leap(self, mixture: Mixture, penalty: float) -> Fit | None:
@@ -123,9 +108,7 @@ class LocalSearch:
             starts = [fit.mixture for fit in fits]
         for mixture in starts:
             while mixture.size >= at_least:
-                fit = self._converge(
-                    mixture, settings.FINE._replace(gain=self.tolerance)
-                )
+                fit = self._converge(mixture, self.effort)
                 mixture = self._without_refused(fit.mixture)
                 if mixture is fit.mixture:
                     return fit
@@ -210,7 +193,3 @@ def _plans(
         return [together]
     n_rivals = settings.N_RIVALS if mixture.size <= settings.THOROUGH_SIZE else 1
     return [[move] for move in moves.spread_out(ranked, n_rivals, settings.SAME_MOVE)]
-
-
-def _repeats(move: Move, others: Sequence[Move]) -> bool:
-    return any(move.overlap(other) > settings.SAME_MOVE for other in others)

@@ -35,12 +35,6 @@ class Move:
     # The rows that it concerns, (n, n_rows): those of the new components, if any.
     responsibilities: FloatArray
 
-    def overlap(self, other: Move) -> float:
-        """From 0 for moves far apart, to 1 for moves that exclude each other."""
-        if not set(self.removed.tolist()).isdisjoint(other.removed.tolist()):
-            return 1.0
-        return float(self.footprint @ other.footprint)
-
     @cached_property
     def footprint(self) -> FloatArray:
         return _footprints(reduce(add, self.responsibilities))
@@ -60,7 +54,7 @@ def apply(mixture: Mixture, moves: Sequence[Move]) -> Mixture:
 
 
 def spread_out(ranked: Sequence[Move], count: int, max_overlap: float) -> list[Move]:
-    """The first `count` moves that overlap no earlier one by more than the limit."""
+    """The first `count` moves that share no component, and overlap at most so much."""
     if min(len(ranked), count) < 2:
         return list(ranked[:count])
     # Those of the chosen moves, kept together so that one product finds all overlaps.

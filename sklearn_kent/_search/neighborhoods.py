@@ -101,20 +101,17 @@ class Neighborhoods:
             half_squares = 1 - (np.abs(cosines) if self._axial else cosines)
             total = variances + variances[cell]
             # The square of the Bhattacharyya coefficient.
-            overlap = (
-                variances / total**2 * np.exp(-np.minimum(half_squares / total, 50))
-            )
-            alike = overlap >= settings.INDEPENDENT**2 / (4 * variances[cell])
+            overlap = np.exp(-np.minimum(half_squares / total, 50))
+            overlap *= 4 * variances[cell] * variances / total**2
+            alike = overlap >= settings.INDEPENDENT**2
             alike[cell] = True
             self._known_alike[cell] = alike.nonzero()[0]
         return self._known_alike[cell]
 
     @cached_property
     def _round(self) -> tuple[FloatArray, FloatArray]:
-        components = self.components
-        return np.asfortranarray(components.means), np.multiply(
-            *components.deviations.T
-        )
+        means, deviations = self.components.means, self.components.deviations
+        return np.asfortranarray(means), np.multiply(*deviations.T)
 
     def _excesses(self, log_density: FloatArray) -> tuple[FloatArray, FloatArray]:
         """What a component would gain in each cell, and the weight that it lacks."""

@@ -10,6 +10,7 @@ from sklearn_kent._core.frames import frames_about
 from sklearn_kent._core.moments import LINEAR, Moments, principal_axes
 from sklearn_kent._core.parameters import Components, Family, Mixture
 from sklearn_kent._search import settings
+from sklearn_kent._search.settings import SMALLEST_NEIGHBORHOOD
 from sklearn_kent._search.sketch import Sketch
 
 
@@ -21,15 +22,12 @@ def from_responsibilities(
     means: FloatArray | None = None,
 ) -> Mixture:
     """Fit a component to each row of `responsibilities`, about `means` if given."""
-    features = sketch.features
     weighted = responsibilities * sketch.shares
-    sums = weighted @ features.T
+    sums = weighted @ sketch.features.T
     if sketch.axial:
-        axes = (
-            principal_axes(Moments(sums).scatter)[1][:, :, 0]
-            if means is None
-            else means
-        )
+        axes = means
+        if axes is None:
+            axes = principal_axes(Moments(sums).scatter)[1][:, :, 0]
         sums[:, LINEAR] = (weighted * np.sign(axes @ sketch.X.T)) @ sketch.X
     moments = Moments(sums)
     if means is None:
@@ -51,10 +49,8 @@ def assign(
         labels = (np.abs(closeness) if sketch.axial else closeness).argmax(axis=0)
     index = np.arange(len(centres))[:, None]
     responsibilities = (labels == index).astype(float)
-    responsibilities[
-        index,
-        sketch.nearest(centres, min(settings.SMALLEST_NEIGHBORHOOD, len(sketch)))[1],
-    ] = 1
+    _, nearest = sketch.nearest(centres, min(SMALLEST_NEIGHBORHOOD, len(sketch)))
+    responsibilities[index, nearest] = 1
     return responsibilities
 
 
@@ -84,13 +80,9 @@ def with_seed(
     sketch: Sketch, mixture: Mixture, seed: FloatArray, family: Family
 ) -> list[Mixture]:
     """`mixture` and a round component at `seed`, in a few sizes that suit the data."""
-    counts = np.clip(
-        np.multiply(settings.SEED_SHARES, len(sketch)),
-        settings.SMALLEST_NEIGHBORHOOD,
-        None,
-    )
+    wanted = np.multiply(settings.SEED_SHARES, len(sketch)).astype(int)
     starts = []
-    for count in np.unique(np.minimum(counts.astype(int), len(sketch))):
+    for count in np.unique(wanted.clip(SMALLEST_NEIGHBORHOOD, len(sketch))):
         distance = sketch.nearest(seed[None], count)[0]
         # The mean squared distance from the mean of a round component is 2 / kappa.
         kappa = 2 / np.maximum((distance**2).mean(axis=1), 2 / family.max_kappa)

@@ -39,8 +39,8 @@ def test_the_best_merge_and_deletion_remove_a_twin():
 def test_moves_on_other_clusters_do_not_overlap():
     evaluator = moves.MoveEvaluator(sketch_of(), fitted(), FAMILY)
     splits, deletions = evaluator.splits(), evaluator.deletions()
-    assert splits[0].overlap(splits[1]) < 0.01
-    assert splits[0].overlap(deletions[0]) == 1
+    assert moves.spread_out(splits, 6, 0.01) == splits
+    assert moves.spread_out([splits[0], deletions[0]], 2, 1) == splits[:1]
     assert moves.spread_out(splits + deletions, 6, 0.2) == splits
 
 
