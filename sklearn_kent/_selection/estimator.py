@@ -95,8 +95,8 @@ class StepwiseAICSelector(
     estimators_ : list of KentMixture
         The best mixture of each step, by size. From 8 components on, a step
         without seeds may add several. Above 16,384 rows, a plain `KentMixture` runs
-        EM to its end only on the winner, or with seeds on that of each step. The others
-        have ``n_iter_ = 0``; their ``fit`` finishes them.
+        EM to its end only on the winner and the next size, or with seeds on the winner
+        of each step. The others have ``n_iter_ = 0``; their ``fit`` finishes them.
     results_ : dict of ndarray
         A row for each of `estimators_`, in the columns ``n_components``,
         ``n_parameters``, ``log_likelihood``, ``criterion`` and ``seed``: the index

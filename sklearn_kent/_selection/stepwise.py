@@ -67,8 +67,14 @@ class ForwardSelection:
         start = start.take(np.arange(min(start.size, self._max_size)))
         if start.size > leader().size and keep(step := fitter.screen(start)):
             self.report(step)
-        while leader().estimator is None:  # it may prove unsound when it is finished
-            keep(fitter.finish(best.pop(leader().size).mixture))
+
+        def unfinished() -> list[int]:
+            """The winner and the next size, which has more to gain from EM."""
+            sizes = sorted(size for size in best if size >= leader().size)
+            return [size for size in sizes[:2] if best[size].estimator is None]
+
+        while sizes := unfinished():
+            keep(fitter.finish(best.pop(sizes[0]).mixture))
         return [best[size] for size in sorted(best)]
 
     def from_seeds(self, seeds: FloatArray) -> list[Candidate]:

@@ -224,7 +224,7 @@ def test_a_few_heavy_readings_are_a_set_only_as_repeats(X):
 
 
 @pytest.mark.parametrize("seeds", [None, SEEDS])
-def test_on_many_rows_only_the_winner_is_finished_and_results_stay_true(seeds):
+def test_on_many_rows_only_the_best_are_finished_and_results_stay_true(seeds):
     X = three_clusters().sample(20_000, 0)[0]
     selector = StepwiseAICSelector(
         seed_directions=seeds, criterion="bic", max_components=4, random_state=0
@@ -235,6 +235,7 @@ def test_on_many_rows_only_the_winner_is_finished_and_results_stay_true(seeds):
     assert_same_fit(clone(fits[3]).fit(X), fits[3], 1e-9)
     if seeds is None:
         assert (fits[1].n_iter_, fits[1].converged_) == (0, False)
+        assert all(fit.n_iter_ for fit in fits[3:])
         assert fits[1].score(X) <= clone(fits[1]).fit(X).score(X) + 1e-12
 
 
