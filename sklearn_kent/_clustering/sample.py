@@ -52,9 +52,13 @@ class SearchSample:
         return replace(self.true_size, sketch=sketch)
 
     def is_too_small(self, mixture: Mixture) -> bool:
-        """Whether many components have few rows here, so that others may be unseen."""
-        few = mixture.weights[:-1] * self.size < settings.FEW_ROWS
-        return bool(few.sum() >= settings.FEW_ROWS)
+        """Whether most rows are noise or in small components, and those are many.
+
+        Then the noise probably hides more clusters like them.
+        """
+        weights = mixture.weights[:-1]
+        small = weights * self.size < settings.FEW_ROWS
+        return bool(small.sum() >= settings.FEW_ROWS and weights[~small].sum() < 0.5)
 
 
 def _counts(sketch: Sketch, size: int, data: Data, weight_type: str) -> FloatArray:

@@ -1,5 +1,7 @@
 """Each stage of clustering, on a mixture or on rows whose answer is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -118,6 +120,13 @@ def test_the_sketch_grows_until_it_shows_every_cluster():
     stages = stages_of_60_clusters().with_enough_rows()
     assert stages.n_rows <= 2048
     assert_allclose(stages.found.weights, np.full(60, 1 / 60), rtol=0.05)
+
+
+def test_small_clusters_beside_large_ones_do_not_enlarge_the_sketch():
+    large = drawn_from(each_alone((1, 0, 2), (1, 90, 2)), 20_000).sketch.X
+    stages = stages_of_60_clusters()
+    data = Data(Rows(np.vstack([large, stages.data.rows.X])))
+    assert replace(stages, data=data, n_rows=2048).with_enough_rows().n_rows == 2048
 
 
 def test_more_clusters_than_the_largest_sketch_can_show_get_a_warning(monkeypatch):
