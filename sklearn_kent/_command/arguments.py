@@ -5,6 +5,7 @@ import re
 from typing import NoReturn
 
 from sklearn_kent import __version__
+from sklearn_kent.io._terminal import positive_integer
 from sklearn_kent.preprocessing._conventions import CONVENTIONS, FRAMES
 
 _STATUS = (
@@ -94,7 +95,7 @@ def _add_clustering(group: argparse._ArgumentGroup) -> None:
     choice.add_argument(
         "-n",
         "--n-clusters",
-        type=_positive,
+        type=positive_integer,
         metavar="N",
         help="the number of clusters (default: the data decide)",
     )
@@ -113,7 +114,7 @@ def _add_clustering(group: argparse._ArgumentGroup) -> None:
     )
     group.add_argument(
         "--min-cluster-size",
-        type=_positive,
+        type=positive_integer,
         default=5,
         metavar="N",
         help="the fewest rows in a cluster (default: 5)",
@@ -145,9 +146,3 @@ def _pair(text: str) -> list[str]:
     if len(pair) != 2:
         raise argparse.ArgumentTypeError(f"{text!r} is not a pair like 120/45")
     return pair
-
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
-    return int(text)

@@ -51,6 +51,28 @@ def test_the_module_reads_and_writes_pipes_and_exits_with_a_status(monkeypatch, 
     assert "warning: Cannot read notes.txt: it is not a structure" in errors
 
 
+def test_a_name_that_the_terminal_cannot_show_is_escaped(monkeypatch):
+    Path("α.pdb").write_text(pdb_text(helix(20)))
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(["bonds", "α.pdb"]) == 0
+    assert rb"\u03b1.pdb" in sys.stdout.buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "message"),
+    [(KeyboardInterrupt, 130, ""), (MemoryError, 1, "error: there is not enough")],
+)
+def test_ctrl_c_and_a_lack_of_memory_give_no_traceback(
+    monkeypatch, capsys, error, status, message
+):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(command, "save_table", fail)
+    assert main(["bonds", "shifted.pdb"]) == status
+    assert capsys.readouterr().err.startswith(message)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

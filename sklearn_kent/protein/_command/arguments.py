@@ -2,7 +2,8 @@
 
 import argparse
 
-FAILED = 1
+from sklearn_kent.io._terminal import FAILED, positive_integer
+
 PARTIAL = 3  # 2 is argparse's, for wrong arguments
 
 _STATUS = (
@@ -48,7 +49,7 @@ def make_parser(prog: str) -> argparse.ArgumentParser:
     check.add_argument(
         "-n",
         "--top",
-        type=_positive,
+        type=positive_integer,
         default=5,
         help="most outliers to list for each structure (default: 5)",
     )
@@ -88,9 +89,3 @@ def make_parser(prog: str) -> argparse.ArgumentParser:
         help="the picture (default: hydrogen_bonds.png)",
     )
     return parser
-
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or not int(text):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1")
-    return int(text)

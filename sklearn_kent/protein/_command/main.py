@@ -1,7 +1,5 @@
 """What each command does, and the exit status that it ends with."""
 
-import os
-import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -9,7 +7,8 @@ from pathlib import Path
 
 from sklearn_kent._checks.extras import import_extra
 from sklearn_kent.datasets import load_hydrogen_bonds
-from sklearn_kent.protein._command.arguments import FAILED, PARTIAL, make_parser
+from sklearn_kent.io._terminal import exit_status
+from sklearn_kent.protein._command.arguments import PARTIAL, make_parser
 from sklearn_kent.protein._command.check import check
 from sklearn_kent.protein._command.output import (
     TABLE_SUFFIXES,
@@ -35,18 +34,11 @@ def main(
         arguments.on_error == "raise",
         arguments.jobs,
     )
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda text, *_, **__: tell(f"warning: {text}")
-            run(arguments, reader)
-        sys.stdout.flush()
-    except BrokenPipeError:  # as after `| head`; Python would complain again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FAILED
-    except (OSError, ValueError, ImportError) as error:
-        tell(f"error: {error}")
-        return FAILED
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda text, *_, **__: tell(f"warning: {text}")
+        if status := exit_status(lambda: run(arguments, reader), tell):
+            return status
     if reader.n_failures:
         tell(f"{reader.n_failures} of the inputs could not be used.")
     return PARTIAL if reader.n_failures else 0
