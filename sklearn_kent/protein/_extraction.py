@@ -1,22 +1,18 @@
 """The table of hydrogen bonds of a batch of structure files."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from numbers import Integral
 from typing import TYPE_CHECKING, Literal
 
 from sklearn_kent._checks.compat import StrOptions, validate_params
+from sklearn_kent._checks.diagnostics import warn
 from sklearn_kent._checks.extras import import_extra
 from sklearn_kent.protein._batch import collect_bonds
 from sklearn_kent.protein._io.inputs import Input
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# The stacklevel of the user's call. Between it and the callback that warns are the
-# wrapper of validate_params, hydrogen_bonds and collect_bonds.
-_CALLER = 5
 
 
 @validate_params(
@@ -175,7 +171,7 @@ def hydrogen_bonds(
         import_extra(module, extra="protein")
     return collect_bonds(
         path_or_paths,
-        lambda notice: warnings.warn(notice.message, stacklevel=_CALLER),
+        lambda notice: warn(notice.message, UserWarning),
         all_models=models == "all",
         residues=residues,
         stop_at_error=on_error == "raise",

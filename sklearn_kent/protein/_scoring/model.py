@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -15,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_kent._base.estimator import DefaultEstimatorMixin, StableEstimator
 from sklearn_kent._checks.compat import Interval, fit_context, validate_params
 from sklearn_kent._checks.data import as_generator
+from sklearn_kent._checks.diagnostics import warn
 from sklearn_kent._checks.extras import import_extra
 from sklearn_kent._checks.limits import SAMPLES, SHELLS
 from sklearn_kent._core.arrays import BoolArray, FloatArray
@@ -406,10 +406,10 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
             if not has_column(X, name)
         ]
         if causes:
-            warnings.warn(
+            warn(
                 "total_score rests on less than it should, and is not comparable with "
                 f"a full one. The other columns are unaffected. {' '.join(causes)}",
-                stacklevel=2,
+                UserWarning,
             )
         return table
 
@@ -488,11 +488,11 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
                     f"ss_acceptor and ss_donor are {pair}, but each must be one of "
                     f"{SECONDARY_STRUCTURES}."
                 )
-            warnings.warn(
+            warn(
                 f"Too few {ss_acceptor}-{ss_donor} bonds were fitted ({len(fitted)}, "
                 f"where {simulation.MIN_BONDS} are needed), so these are drawn from "
                 "all pairs, and may be unlike real ones. Fit to more structures.",
-                stacklevel=3,
+                UserWarning,
             )
             fitted = np.concatenate([*self._measurements.values()])
         rng = as_generator(self.random_state if random_state is None else random_state)

@@ -1,6 +1,5 @@
 """The rules for a table of bonds that is given to a model."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sklearn_kent._checks.diagnostics import warn
 from sklearn_kent._core.arrays import BoolArray, FloatArray
 from sklearn_kent.datasets._bond_table import SECONDARY_STRUCTURES
 from sklearn_kent.preprocessing import AnglesToVectors
@@ -142,7 +142,7 @@ def numbers(table: Any, name: str) -> FloatArray:
     if name == "chi":  # only a warning, since such values are possible in degrees
         is_odd, remedy = np.abs(values) <= 2 * np.pi, _IN_RADIANS[2]
         if message := _wrong_unit(table, name, values, is_odd, remedy, _MIN_SMALL_CHIS):
-            warnings.warn(message, stacklevel=2)
+            warn(message, UserWarning)
     return values
 
 
@@ -174,10 +174,10 @@ def _labels(table: Any, name: str) -> NDArray[np.str_]:
     labels = column(table, name).astype(str)
     is_usual = np.isin(labels, SECONDARY_STRUCTURES)
     if not is_usual.all():
-        warnings.warn(
+        warn(
             f"The column {name!r} of X holds {str(labels[is_usual.argmin()])!r}, which "
             f"is not one of {SECONDARY_STRUCTURES}, and is taken for a secondary "
             "structure of its own. If it means one of those, rename it.",
-            stacklevel=2,
+            UserWarning,
         )
     return labels

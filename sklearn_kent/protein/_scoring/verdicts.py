@@ -1,10 +1,10 @@
 """The verdict on a structure, from a comparison with good structures."""
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from sklearn_kent._checks.diagnostics import warn
 from sklearn_kent.datasets._hydrogen_bonds import held_out_scores
 from sklearn_kent.protein._scoring.names import listed, structure_name
 
@@ -42,19 +42,19 @@ def verdicts(scores: "pd.DataFrame", n_fitted: int) -> "pd.DataFrame":
         expected_outliers=outlier_share * n_bonds,
     )
     if n_fitted < _MIN_FITTED:
-        warnings.warn(
+        warn(
             f"This model was fitted to only {n_fitted} bonds, so its verdicts are too "
             f"harsh. Fit it to {_MIN_FITTED:,} or more, as from load_hydrogen_bonds.",
-            stacklevel=3,
+            UserWarning,
         )
     is_mirrored = ~is_small & (scores["mirror_gain"] > -_DOUBTFUL * n_bonds)
     if is_mirrored.any():
         keys = table.index[is_mirrored].to_frame().itertuples(index=False)
-        warnings.warn(
+        warn(
             f"The bonds of {listed([structure_name(key) for key in keys])} fit far "
             "better as a mirror image, so the verdict does not apply. Change the sign "
             "of every x coordinate, or of chi in the table.",
-            stacklevel=3,
+            UserWarning,
         )
     return best_first(table)
 

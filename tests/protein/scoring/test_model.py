@@ -334,14 +334,16 @@ def test_a_bad_table_is_refused_with_the_cause(bonds, spoil, message):
 
 
 def test_chi_alone_in_radians_is_scored_with_a_warning(bonds, model):
-    with pytest.warns(UserWarning, match="every chi .* radians"):
+    with pytest.warns(UserWarning, match="every chi .* radians") as caught:
         model.score(bonds.assign(chi=np.radians(bonds.chi)))
+    assert caught[0].filename == __file__
     model.score(bonds[:3].assign(chi=[-2, 0, 3]))  # a few may be that small in degrees
 
 
 def test_an_unknown_secondary_structure_is_pooled_with_a_warning(model):
-    with pytest.warns(UserWarning, match="'ss_donor' of X holds 'H'"):
+    with pytest.warns(UserWarning, match="'ss_donor' of X holds 'H'") as caught:
         score = model.score(table(2, ss_donor="H"))
+    assert caught[0].filename == __file__
     assert score == model.score(table(2, ss_donor="loop"))
 
 
