@@ -22,13 +22,13 @@ from sklearn_kent.io._choice import choose_layout, unnamed_columns
 from sklearn_kent.io._files import File, read_bytes
 from sklearn_kent.io._frame import as_frame, as_numbers
 from sklearn_kent.io._layouts import COORDINATES, Layout, find_layouts
-from sklearn_kent.io._selection import (
+from sklearn_kent.io._magic import (
     check_one_tilt_correction,
     is_magic_plane,
     is_magic_repeat,
-    select_rows,
     warn_of_magic_rivals,
 )
+from sklearn_kent.io._selection import select_rows
 from sklearn_kent.io._table import Table, folded, naming_file, read_table, unique_names
 from sklearn_kent.preprocessing._angles import to_vectors
 from sklearn_kent.preprocessing._conventions import CONVENTIONS

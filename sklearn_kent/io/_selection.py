@@ -1,7 +1,6 @@
 """The choice of rows, and the checks that those chosen are of one kind."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -9,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from sklearn_kent._checks.diagnostics import warn
-from sklearn_kent._core.arrays import BoolArray, FloatArray
+from sklearn_kent._core.arrays import BoolArray
 from sklearn_kent.io._frame import as_numbers
 from sklearn_kent.io._spreadsheet import text_of
 from sklearn_kent.io._table import Table, folded
-from sklearn_kent.preprocessing._column_names import words_of
 
 _LISTED = 12  # values in a message
 _KIND_COLUMN = re.compile(
@@ -28,8 +26,6 @@ _KINDS = {
         r"|fracture|vein).*"
     ),
 }
-_MAGIC_NAMES = ("specimen", "sample", "site")  # of a row, from the finest level
-_MAGIC_LINE = re.compile("DE-(BFL|FM)")  # method codes of a fitted line, and of a mean
 
 
 def select_rows(table: Table, where: Mapping[str | int, Any]) -> Table:
@@ -44,7 +40,7 @@ def select_rows(table: Table, where: Mapping[str | int, Any]) -> Table:
             if not (found := distinct[_is_value(distinct, value)]).size:
                 raise ValueError(
                     f"no row is left with {column} = {value!r}. The values there are "
-                    f"{_listed(distinct)}."
+                    f"{listed(distinct)}."
                 )
             chosen.update(found)
         table = table.take(np.array([cell in chosen for cell in cells], dtype=bool))
@@ -72,8 +68,8 @@ def kind_of_rows(
         )
         if planes and lines:
             cause = (
-                f"its column {name!r} says that it mixes planes ({_listed(planes)}) "
-                f"and lines ({_listed(lines)})"
+                f"its column {name!r} says that it mixes planes ({listed(planes)}) "
+                f"and lines ({listed(lines)})"
             )
             if index not in chosen:
                 raise ValueError(
@@ -83,73 +79,6 @@ def kind_of_rows(
             warn(f"{table.label}: {cause}. All are read as one kind.", UserWarning)
         kinds.update(filter(None, map(_kind, values)))
     return kinds.pop() if len(kinds) == 1 else None
-
-
-def check_one_tilt_correction(table: Table) -> None:
-    """Refuse palaeomagnetic directions from both before and after tilt correction."""
-    for index, name in enumerate(table.names):
-        if words_of(name)[-2:] != ("tilt", "correction"):
-            continue
-        cells = np.array(sorted(set(table.cells[:, index])), dtype=object)
-        numbers = as_numbers(cells, may_be_codes=False)
-        if numbers is not None and np.nanmax(numbers) > np.nanmin(numbers):
-            raise ValueError(
-                f"it mixes directions before and after tilt correction: {name} is "
-                f"{_listed(cells)}. Pick one, as with "
-                f"where={{{name!r}: {np.nanmax(numbers):g}}}."
-            )
-
-
-def is_magic_plane(table: Table) -> BoolArray:
-    """Say which rows of a MagIC table give the pole of a best-fit plane, among lines.
-
-    Such a pole is at right angles to the magnetisation, though it is in the same
-    columns. The row of a site is a mean, whatever was fitted to its specimens.
-    """
-    columns = dict(zip(map(str.lower, table.names), table.cells.T, strict=True))
-    is_plane = np.zeros(len(table.lines), dtype=bool)
-    for level in ("specimen", "sample"):
-        if (kinds := columns.get(f"{level}_direction_type")) is not None:
-            is_plane[:] = [folded(kind) == "p" for kind in kinds]
-            break
-        if {level, "dir_dec", "method_codes"} <= columns.keys():
-            is_plane[:] = [
-                "DE-BFP" in codes and not _MAGIC_LINE.search(codes)
-                for codes in columns["method_codes"]
-            ]
-            break
-    return is_plane & ~is_plane.all()
-
-
-def is_magic_repeat(table: Table, angles: FloatArray) -> BoolArray:
-    """Say which rows of a MagIC table give a direction again for the same site."""
-    is_repeat = np.zeros(len(angles), dtype=bool)
-    if (level := _magic_level(table)) is not None:
-        firsts: dict[tuple[Any, ...], int] = {}
-        keys = zip(table.cells[:, level], *angles.T, strict=True)
-        is_repeat[:] = [firsts.setdefault(k, row) != row for row, k in enumerate(keys)]
-    return is_repeat
-
-
-def warn_of_magic_rivals(table: Table) -> None:
-    """Warn if a MagIC table gives one site several directions."""
-    if (level := _magic_level(table)) is None:
-        return
-    counts = Counter(table.cells[:, level])
-    if names := [name for name, count in counts.items() if name and count > 1]:
-        warn(
-            f"{table.label}: {len(names):,} {table.names[level]}(s) have more than one "
-            f"direction ({_listed(names)}), and each row counts. If these are versions "
-            "of one result, keep one of each, or the confidence limits are too small.",
-            UserWarning,
-        )
-
-
-def _magic_level(table: Table) -> int | None:
-    """Return the column that names the rows, if this is a MagIC table."""
-    names = [name.lower() for name in table.names]
-    levels = [names.index(name) for name in _MAGIC_NAMES if name in names]
-    return levels[0] if levels and "dir_dec" in names else None
 
 
 def _is_value(cells: Any, value: Any) -> BoolArray:
@@ -167,6 +96,7 @@ def _kind(value: str) -> str | None:
     return next((kind for kind, words in _KINDS.items() if words.fullmatch(text)), None)
 
 
-def _listed(values: Any) -> str:
+def listed(values: Any) -> str:
+    """Return the first few cells, in quotes, for a message."""
     shown = ", ".join(repr(value.strip()) for value in values[:_LISTED])
     return shown + ", ..." * (len(values) > _LISTED)
