@@ -26,10 +26,8 @@ def cluster(arguments: Namespace, console: Console) -> None:
     """Make the report of one file."""
     pandas = import_extra("pandas", extra="cli")
     import_extra("matplotlib", extra="cli")
-    folder, file = (
-        Path(arguments.output).expanduser(),
-        Path(arguments.file).expanduser(),
-    )
+    folder = Path(arguments.output).expanduser()
+    file = Path(arguments.file).expanduser()
     check_folder(folder, file)
 
     console.task = f"Reading {file.name}"

@@ -17,6 +17,7 @@ from sklearn_kent.inference._means import ROUNDING, Means
 from sklearn_kent.inference._problems import mean_problems
 from sklearn_kent.inference._resampling import RESAMPLING, monte_carlo_pvalue
 from sklearn_kent.inference._sample import MIN_DISTINCT, Sample
+from sklearn_kent.preprocessing._polarity import is_rarer_polarity
 
 # Groups of these sizes are resampled by flipping the signs of their errors. The others
 # are drawn from a normal distribution: a smaller group has too few patterns of signs,
@@ -167,9 +168,7 @@ def reversal_test(
     """
     sample = Sample.of(X, axial=False)
     heights = sample.X @ principal_axes(sample.scatter)[1][:, 0]
-    minority = heights < 0
-    if minority.mean() > 0.5 or (minority.mean() == 0.5 and minority[0]):
-        minority = ~minority
+    minority = is_rarer_polarity(heights)
     if minority.sum() < MIN_DISTINCT:
         raise ValueError(
             f"X has {np.sum(~minority)} row(s) of one polarity and {minority.sum()} of "

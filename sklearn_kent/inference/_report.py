@@ -54,10 +54,8 @@ class Report:
             axial = self.convention.planes if axial is None else axial
         else:
             rows = model.check_rows(model_input(estimator, X))
-            X, axial = (
-                rows.unit_vectors(),
-                model.mixture.axial if axial is None else axial,
-            )
+            X = rows.unit_vectors()
+            axial = model.mixture.axial if axial is None else axial
         weight_type = weight_type_for(model, weight_type)
         self.sample = Sample.of(X, sample_weight, weight_type, axial=bool(axial))
         self.weighted = sample_weight is not None

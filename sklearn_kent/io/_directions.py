@@ -217,13 +217,8 @@ def read_directions(
             f"path must be a path or an open file, not {type(path).__name__}."
         )
     label = str(path if is_path else getattr(path, "name", "<open file>"))
-    wanted = (
-        [columns]
-        if isinstance(columns, str)
-        else None
-        if columns is None
-        else [*columns]
-    )
+    columns = [columns] if isinstance(columns, str) else columns
+    wanted = None if columns is None else list(columns)
     with naming_file(label):
         find_keys = partial(_key_columns, wanted=wanted, convention=convention)
         table = read_table(read_bytes(path), label, find_keys, sheet)
@@ -261,10 +256,8 @@ def _key_columns(
 ) -> list[int]:
     """Return the positions of the angles, if these names could be the header."""
     if wanted and all(isinstance(column, str) for column in wanted):
-        present, keys = (
-            [*map(folded, names)],
-            [folded(str(name)) for name in wanted[:2]],
-        )
+        present = [folded(name) for name in names]
+        keys = [folded(str(name)) for name in wanted[:2]]
         return [*map(present.index, keys)] if {*keys} <= {*present} else []
     layouts = find_layouts(names, convention)
     return layouts[-1].columns if layouts else []

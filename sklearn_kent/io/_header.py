@@ -20,15 +20,8 @@ _UNIT = re.compile(
     ( [°º˚] | deg(rees?|s)? | rad(ians?)? | gons? | grads? | hours? | [hd]:?m:?s
     | units? ) \.? [\s)\]]*"""
 )
-
-_PROSE = {
-    "and",
-    "are",
-    "in",
-    "is",
-    "the",
-    "with",
-}  # words of a title, never of a header
+# Words of a title, never of a header.
+_PROSE = {"and", "are", "in", "is", "the", "with"}
 
 
 @dataclass

@@ -13,9 +13,9 @@ from scipy.ndimage import gaussian_filter, map_coordinates
 from sklearn_kent._checks.diagnostics import warn
 from sklearn_kent._checks.extras import import_extra
 from sklearn_kent._core.arrays import FloatArray
-from sklearn_kent._core.parameters import Mixture
+from sklearn_kent._core.parameters import UNIFORM_DENSITY, Mixture
+from sklearn_kent._core.regions import meridian
 from sklearn_kent._core.rows import Rows
-from sklearn_kent.inference._lattice import meridian
 from sklearn_kent.inference._levels import enclosing_levels
 from sklearn_kent.plot._curves import clip, normalize
 
@@ -45,7 +45,7 @@ def trace_contours(
     # interpolation would then fail. Take it off, and contour the rest.
     share = weights[shaped].sum()
     rest = Mixture(weights[shaped] / share, mixture.components[shaped], mixture.axial)
-    floor = np.delete(mixture.weights, shaped).sum() / (4 * np.pi)
+    floor = np.delete(mixture.weights, shaped).sum() * UNIFORM_DENSITY
     levels = {}
     densities = np.exp(enclosing_levels(mixture, np.asarray(probabilities)))
     for position, density in enumerate(densities):

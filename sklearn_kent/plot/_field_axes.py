@@ -20,10 +20,8 @@ def draw_field_axes(canvas: Canvas, convention: Convention) -> None:
     middle = convention.to_angles(field.frame[2])[0]
     azimuths = _span(middle + (azimuths - middle + 180) % 360 - 180)
     tilts = _span(tilts).clip(*convention.tilt_range)
-    meridians, parallels = (
-        _round_angles(azimuths, field.half_width),
-        _round_angles(tilts, 1),
-    )
+    meridians = _round_angles(azimuths, field.half_width)
+    parallels = _round_angles(tilts, 1)
     meridians = meridians[meridians < meridians[0] + 360]
     west, lines = convention.azimuth_range[0], []
     for axis, angles, curves, column in [

@@ -18,9 +18,7 @@ class Projection(ABC):
     detail = np.inf  # in degrees, the smallest thing that the view is meant to show
 
     def __init__(self, frame: FloatArray) -> None:
-        self.frame = (
-            frame  # (3, 3); the rows point right, up, and to the centre of view
-        )
+        self.frame = frame  # (3, 3); its rows point right, up, and at the centre
         # The view is bounded by great circles. These are their inward normals.
         self.edges = frame[2:] if self.one_sided else frame[:0]
 

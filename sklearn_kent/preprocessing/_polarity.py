@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sklearn_kent._checks.data import check_directions
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import BoolArray, FloatArray
 from sklearn_kent._core.moments import principal_axes
 
 
@@ -40,6 +40,12 @@ def common_polarity(X: ArrayLike) -> FloatArray:
            [  2.,  38.]])
     """
     X = check_directions(X)
-    sides = np.sign(X @ principal_axes(X.T @ X)[1][:, 0])
-    greater = np.sign(sides.sum()) or sides[np.flatnonzero(sides)[0]]
-    return np.where((sides == -greater)[:, np.newaxis], -X, X) + 0.0
+    heights = X @ principal_axes(X.T @ X)[1][:, 0]
+    return np.where(is_rarer_polarity(heights)[:, np.newaxis], -X, X) + 0.0
+
+
+def is_rarer_polarity(heights: FloatArray) -> BoolArray:
+    """Which heights along an axis have the rarer sign. The first row wins a tie."""
+    signs = np.sign(heights)
+    commoner = np.sign(signs.sum()) or signs[np.flatnonzero(signs)[0]]
+    return signs == -commoner

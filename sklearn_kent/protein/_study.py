@@ -151,14 +151,12 @@ class HelixStudy:
         return figure
 
     def _fits(self) -> dict[str, KentMixture]:
-        best = {
-            f"The best mixture found: {len(self.best.means_)} Kent + uniform": self.best
-        }
-        if self.seeded is None:
-            return best
-        return {
-            "From three seeds, as in the paper: 3 Kent + uniform": self.seeded
-        } | best
+        fits = {}
+        if self.seeded is not None:
+            fits["From three seeds, as in the paper: 3 Kent + uniform"] = self.seeded
+        size = len(self.best.means_)
+        fits[f"The best mixture found: {size} Kent + uniform"] = self.best
+        return fits
 
     def _colors(self, mixture: KentMixture) -> dict[int, str] | None:
         """Give each component the colour of the seeded one that it overlaps most."""
