@@ -21,6 +21,7 @@ templates_path = ["_templates"]
 default_role = "literal"
 
 autodoc_typehints = "none"
+toc_object_entries_show_parents = "hide"
 numpydoc_show_class_members = False
 
 # The examples share one folder, since users run them by their paths.
@@ -85,5 +86,6 @@ html_sidebars = {
         "contributing",
         "glossary",
         "references",
+        "generated/*",
     )
 }
