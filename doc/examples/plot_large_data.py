@@ -36,7 +36,8 @@ X = da.concatenate(
 # %%
 # Choose a mixture on all of them
 # -------------------------------
-# The result is an ordinary fitted selector. Only the picture uses a sample.
+# The result is an ordinary fitted selector. Only the picture uses a sample. The curve
+# ends at three components: a fourth is tried, but is dropped once it meets all rows.
 selector = distributed.fit(StepwiseAICSelector(max_components=4, random_state=0), X)
 print("kappas:", selector.best_estimator_.kappas_.round(1))
 

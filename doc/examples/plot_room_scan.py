@@ -4,7 +4,7 @@ Components and clusters in a room scan
 
 A laser scan of a room gives a normal vector at each point. The floor, the ceiling and
 four walls should make six groups. But no wall is exactly a Kent distribution, and
-furniture adds clutter, so a mixture needs several components for each.
+furniture adds clutter, so a mixture needs many more than six components.
 """
 
 # %%
@@ -68,12 +68,12 @@ plt.show()
 # %%
 # The planes
 # ----------
-# Each cluster is a few components about one axis of the room. The other components
+# Each cluster is one or more components about an axis of the room. The other components
 # describe the clutter, and their rows are labelled as noise.
 for label, center in enumerate(clustering.cluster_centers_):
     print(
         f"Cluster {label}: normal {center.round(2) + 0}, "
         f"{np.sum(clustering.labels_ == label)} points, "
-        f"{np.sum(clustering.component_labels_ == label)} components"
+        f"{np.sum(clustering.component_labels_ == label)} component(s)"
     )
 print(f"Noise: {np.sum(clustering.labels_ == -1)} points")

@@ -48,8 +48,9 @@ def cluster_table(
         that ends in one. It may be None if `labels` are given.
     X : array-like of shape (n_samples, n_features)
         The data, as `estimator` takes them. With no estimator, unit vectors or the
-        angles that `convention` names. A data frame may have other columns too, if
-        the two have exactly those names, except in "strike_dip".
+        angles that `convention` names. A data frame may hold other columns too, if
+        its two angles are named exactly as in `convention`, and that is not
+        "strike_dip".
     convention : str, default=None
         The convention of :class:`~sklearn_kent.preprocessing.AnglesToVectors` in
         which to give directions. By default that of the pipeline, or else "lat_lon".

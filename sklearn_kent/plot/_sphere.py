@@ -99,8 +99,11 @@ class SphereDisplay(Additions):
     ellipses_ : list of matplotlib.collections.LineCollection
         The confidence ellipses: one collection for each call that drew some.
 
-    planes_, girdles_ : list of matplotlib.collections.LineCollection
-        Likewise, the great circles of planes and of girdles.
+    planes_ : list of matplotlib.collections.LineCollection
+        Likewise, the great circles of planes.
+
+    girdles_ : list of matplotlib.collections.LineCollection
+        Likewise, the great circles of girdles.
 
     girdle_axes_ : list of matplotlib.collections.PathCollection
         The axes of those girdles.
