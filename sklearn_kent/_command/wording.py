@@ -68,12 +68,12 @@ def describe_clusters(survey: Survey, table: Any, n_rows: int) -> str:
 
 
 def close_call(model: KentClustering) -> str:
-    """Say which other numbers of clusters the data would bear, if any."""
+    """Say which other numbers of clusters the data support, if any."""
     fewest, most = model.n_clusters_range_
     if fewest == most:
         return ""
     other = most if most != model.n_clusters_ else fewest
     return (
-        f"A close call: the data would bear {fewest} to {most} clusters. Look at the "
+        f"A close call: the data support {fewest} to {most} clusters. Look at the "
         f"picture, and settle it with --n-clusters {other} or with --centers."
     )
