@@ -1,4 +1,4 @@
-"""Other groupings that the data would bear, beside the one that was chosen."""
+"""Other groupings that the data support, beside the one that was chosen."""
 
 import numpy as np
 

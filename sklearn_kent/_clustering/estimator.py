@@ -77,7 +77,7 @@ class KentClustering(ClusterMixin, MixtureEstimator):
     n_clusters_ : int
         The number of clusters.
     n_clusters_range_ : tuple of (int, int)
-        The fewest and the most clusters that the data would bear. It always holds
+        The fewest and the most clusters that the data support. It always holds
         `n_clusters_`. If the two differ, the number is a close call.
     cluster_centers_ : ndarray of shape (n_clusters, 3)
         The mean direction of each cluster. For axes it is the principal axis, by

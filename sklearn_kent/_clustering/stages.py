@@ -101,11 +101,11 @@ class Stages:
 
     @cached_property
     def rivals(self) -> list[Partition]:
-        """Other groupings of the magnified sample that the data would bear."""
+        """Other groupings of the magnified sample that the data support."""
         return close_calls.rivals(self.grouped, self._mixtures, self.sample.magnified)
 
     def plausible_range(self) -> tuple[int, int]:
-        """The fewest and the most clusters that the data would bear."""
+        """The fewest and the most clusters that the data support."""
         others = [*self.rivals, self._grouping.clusters(self.threshold / 2)]
         n_main, count = close_calls.n_main(self.grouped), self.found.n_clusters
         changes = [close_calls.n_main(other) - n_main for other in others]

@@ -106,8 +106,8 @@ def _add_clustering(group: argparse._ArgumentGroup) -> None:
         action="extend",
         type=_pair,
         metavar="A/B",
-        help="roughly where each cluster is, as the two angles of the convention, as "
-        "in: --centers 260/70 005/85",
+        help="roughly where each cluster is, as the two angles of the convention in "
+        "degrees: --centers 260/70 005/85",
     )
     choice.add_argument(
         "--labels", metavar="COLUMN", help="report your own clusters, from this column"
