@@ -8,7 +8,7 @@ from typing import Any
 from sklearn.base import BaseEstimator
 
 # Raise this when the attributes of an estimator change, and extend its `_migrate`.
-_PICKLE_FORMAT = 3
+_PICKLE_FORMAT = 4
 
 
 def with_format(state: dict[str, Any]) -> dict[str, Any]:

@@ -505,16 +505,13 @@ class HydrogenBondModel(DefaultEstimatorMixin, DensityMixin, StableEstimator):
     def _default_estimator() -> StepwiseAICSelector:
         return StepwiseAICSelector(patience=1)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(state)
-        if hasattr(self, "mixtures_"):  # not in `_migrate`: some of format 3 lack it
-            self.__dict__.setdefault("_measurements", {})
-
     def _migrate(self, written: int) -> None:
         if written < 2 and hasattr(self, "mixtures_"):
             self._linearities, self._odds_percentiles = {}, {}
         if written < 3 and hasattr(self, "mixtures_"):
             self._kind_percentiles = {}
+        if written < 4 and hasattr(self, "mixtures_"):
+            self.__dict__.setdefault("_measurements", {})
 
     def _fit_group(
         self, group: _Group, bonds: Observations, rng: np.random.RandomState

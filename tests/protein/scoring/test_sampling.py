@@ -9,6 +9,7 @@ from pandas.testing import assert_frame_equal
 from scipy.spatial import KDTree
 
 from sklearn_kent import KentMixture
+from sklearn_kent.datasets import load_hydrogen_bonds
 from sklearn_kent.protein import HydrogenBondModel
 from tests.stored import FOLDER
 
@@ -109,7 +110,7 @@ def test_a_pair_with_too_few_bonds_is_drawn_from_all_with_a_warning(good, n_bond
     assert drawn.chi.median() == pytest.approx(bonds.chi.median(), abs=2)
 
 
-@pytest.mark.parametrize("written", [1, 2])
+@pytest.mark.parametrize("written", [1, 2, 3])
 def test_a_model_of_an_earlier_release_asks_to_be_fitted_again(good, written):
     path = FOLDER / f"format_{written}" / "HydrogenBondModel.pickle"
     old = pickle.loads(path.read_bytes())
@@ -130,3 +131,11 @@ def test_a_model_of_an_earlier_release_asks_to_be_fitted_again(good, written):
 def test_a_bad_request_is_refused(default_model, options, message):
     with pytest.raises(ValueError, match=message):
         default_model.sample(**HELIX | options)
+
+
+def test_a_stored_model_of_format_4_draws_bonds_like_those_it_was_fitted_to():
+    old = pickle.loads((FOLDER / "format_4" / "HydrogenBondModel.pickle").read_bytes())
+    bonds = load_hydrogen_bonds(as_frame=True).bonds[:300]
+    own = bonds.query("ss_acceptor == 'helix' and ss_donor == 'helix'")
+    drawn = old.sample(2000, **HELIX)
+    assert drawn.delta.median() == pytest.approx(own.delta.median(), abs=0.03)
