@@ -33,8 +33,7 @@ class MixtureEstimator(DensityEstimator):
         labels : ndarray of shape (n_samples,)
             As :meth:`predict` gives them.
         """
-        self.fit(X, sample_weight=sample_weight)
-        return self.labels_ if hasattr(self, "labels_") else self.predict(X)
+        return self.fit(X, sample_weight=sample_weight).predict(X)
 
     def predict(self, X: ArrayLike) -> IntArray:
         """Find the most probable component or cluster of each sample.

@@ -20,7 +20,7 @@ from sklearn_kent._clustering.model import ClusterModel
 from sklearn_kent._clustering.partition import NOISE, Partition
 from sklearn_kent._clustering.peaks import cosines_between
 from sklearn_kent._clustering.stages import Stages
-from sklearn_kent._core.arrays import FloatArray
+from sklearn_kent._core.arrays import FloatArray, IntArray
 from sklearn_kent._core.parameters import Family, Mixture
 from sklearn_kent._mixture.estimator import mixture_of
 
@@ -154,8 +154,26 @@ class KentClustering(ClusterMixin, MixtureEstimator):
         self.verbose = verbose
         self.centers_init = centers_init
 
-    # ClusterMixin's takes `sample_weight` only by name.
-    fit_predict = MixtureEstimator.fit_predict
+    def fit_predict(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> IntArray:
+        """Find the clusters, and return the labels of the samples.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, 3)
+            Unit vectors.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_samples,), default=None
+            How much each row counts; see `weight_type`.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            The same as `labels_`.
+        """
+        return self.fit(X, sample_weight=sample_weight).labels_
 
     def __kent_fit__(self, data: Data) -> None:
         """Find the clusters of valid data, in memory or not."""

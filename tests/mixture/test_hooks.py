@@ -191,6 +191,14 @@ def test_a_selector_judges_and_predicts_by_the_density_of_a_subclass(criterion):
     assert_allclose(halved.predict_proba(X), plain.predict_proba(X), atol=1e-3)
 
 
+def test_fit_predict_ignores_the_labels_that_a_subclass_keeps():
+    class Named(KentMixture):
+        labels_ = ("east", "north", "up")
+
+    mixture = Named(3, random_state=0)
+    assert_array_equal(mixture.fit_predict(X), mixture.predict(X))
+
+
 class Saving(KentMixture):
     def _m_step(self, X, log_resp, xp=None):
         super()._m_step(X, log_resp)
