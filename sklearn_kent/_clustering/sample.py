@@ -57,8 +57,8 @@ class SearchSample:
         Then the noise probably hides more clusters like them.
         """
         weights = mixture.weights[:-1]
-        small = weights * self.size < settings.FEW_ROWS
-        return bool(small.sum() >= settings.FEW_ROWS and weights[~small].sum() < 0.5)
+        small = weights * self.size < settings.SMALL_ROWS
+        return bool(small.sum() >= settings.MANY_SMALL and weights[~small].sum() < 0.5)
 
 
 def _counts(sketch: Sketch, size: int, data: Data, weight_type: str) -> FloatArray:

@@ -5,7 +5,8 @@ After a change here, run ``benchmarks.clustering``.
 
 # Prepare
 CLUSTER_ROWS = 4096  # in the sketch; more rows only add detail within the clusters
-FEW_ROWS = 16  # it doubles while so many components have under so many of its rows
+SMALL_ROWS = 16  # a component with fewer rows of the sketch is barely seen in it
+MANY_SMALL = 16  # such components, for the sketch to be doubled
 EXTENT = 25.0  # degrees: about the largest patch of the sphere that is nearly flat
 COARSEST_STEP = 15.0  # degrees: nobody rounds an angle more coarsely
 FEWEST_PILED = 4  # readings that share an angle, for it to count as rounded
